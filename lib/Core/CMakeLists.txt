@@ -1,0 +1,10 @@
+pqm_add_layer(Core
+  SOURCES
+    Check.cpp
+    Elementary.cpp
+    Primitive.cpp
+    Print.cpp
+    Scalar.cpp
+    TermPrinter.cpp
+    Unifier.cpp
+  USES Circuit)
