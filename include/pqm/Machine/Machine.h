@@ -1,0 +1,17 @@
+// The fast machine, which runs Core to generate a circuit.
+#pragma once
+
+#include "pqm/Circuit/Builder.h"
+#include "pqm/Core/Term.h"
+
+namespace pqm {
+
+/// Runs the entry, which has a Circ type. A CompileError shows the calls that led to it.
+BoxId generate(const core::Program &program, const SourceManager &sources, CircuitStore &store,
+               const Limits &limits);
+
+/// Runs the entry, of any type, and gives its value as the language would write it.
+std::string evaluate(const core::Program &program, const SourceManager &sources,
+                     CircuitStore &store, const Limits &limits);
+
+} // namespace pqm

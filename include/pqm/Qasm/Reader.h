@@ -1,0 +1,24 @@
+// Reads OpenQASM 2, and the static part of OpenQASM 3.
+#pragma once
+
+#include "pqm/Circuit/Builder.h"
+#include "pqm/Support/Diagnostic.h"
+
+namespace pqm {
+
+struct QasmProgram {
+  /// Takes and gives the layout's qubits, then its bits.
+  BoxId root{};
+  Layout layout;
+};
+
+/// Whether text that has no file name is OpenQASM, and not Proto-Quipper-M.
+bool looksLikeQasm(llvm::StringRef text);
+
+/// Reports all the errors that it can, and gives nothing if there are any.
+std::optional<QasmProgram> readQasm(const SourceFile &file,
+                                    llvm::ArrayRef<std::string> includeRoots,
+                                    SourceManager &sources, CircuitStore &store,
+                                    const Limits &limits, Diagnostics &diagnostics);
+
+} // namespace pqm

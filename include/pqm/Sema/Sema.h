@@ -1,0 +1,29 @@
+// The frontend: from a source file to checked Core.
+#pragma once
+
+#include "pqm/Core/Term.h"
+#include "pqm/Support/Diagnostic.h"
+
+#include "llvm/Support/raw_ostream.h"
+
+namespace pqm {
+
+struct FrontendOptions {
+  std::vector<std::string> importRoots;
+  /// `-D name=expr`, in order.
+  std::vector<std::pair<std::string, std::string>> parameters;
+  std::string entry = "main";
+  /// If not, a file without the entry is fine, but an entry that exists is still checked.
+  bool requireEntry = true;
+  /// `--eval`: the entry is this expression, in the file's scope.
+  std::optional<std::string> expression;
+  /// `--emit=types`: where to print the type of each of the file's definitions.
+  llvm::raw_ostream *types = nullptr;
+};
+
+/// Loads the file's imports, then checks and elaborates everything. Reports all the errors that it
+/// can, and gives null if there are any.
+std::unique_ptr<core::Program> analyze(const SourceFile &file, const FrontendOptions &options,
+                                       SourceManager &sources, Diagnostics &diagnostics);
+
+} // namespace pqm

@@ -1,0 +1,21 @@
+// Compares two circuits by simulation.
+#pragma once
+
+#include "pqm/Circuit/Flat.h"
+
+namespace pqm {
+
+struct Comparison {
+  enum class Verdict : uint8_t { Equal, EqualOnSamples, TooLarge, Different };
+
+  Verdict verdict = Verdict::TooLarge;
+  /// What was established, as a phrase for the user.
+  std::string detail;
+};
+
+/// Whether `candidate` has the meaning of `reference`, as Layout defines it, on every input for
+/// which the promises of the reference's Term instructions hold.
+Comparison compareCircuits(const FlatCircuit &reference, const FlatCircuit &candidate,
+                           const AngleTable &angles, unsigned threads = 1);
+
+} // namespace pqm

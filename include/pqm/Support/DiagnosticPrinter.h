@@ -1,0 +1,18 @@
+// Shows diagnostics to people and to editors.
+#pragma once
+
+#include "pqm/Support/Diagnostic.h"
+
+#include "llvm/Support/raw_ostream.h"
+
+namespace pqm {
+
+/// Prints each as `file:line:col: error: ...` with its source line, up to 50 of a severity.
+void printDiagnostics(llvm::ArrayRef<Diagnostic> diagnostics, const SourceManager &sources,
+                      bool color, llvm::raw_ostream &out);
+
+/// Prints one JSON object a line.
+void printDiagnosticsAsJson(llvm::ArrayRef<Diagnostic> diagnostics, const SourceManager &sources,
+                            llvm::raw_ostream &out);
+
+} // namespace pqm

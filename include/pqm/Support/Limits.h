@@ -1,0 +1,29 @@
+// Every bound on what a compilation may use. docs/limits.md explains each.
+#pragma once
+
+#include <cstdint>
+
+namespace pqm {
+
+/// The bounds that a flag can change.
+struct Limits {
+  /// `--max-steps`: calls, turns of loops, and other work of evaluation.
+  uint64_t maxSteps = 2'000'000'000;
+  /// `--max-gates`: operations that are stored or flattened.
+  uint64_t maxGates = 200'000'000;
+};
+
+namespace limit {
+inline constexpr unsigned nesting = 2'000;
+inline constexpr unsigned typeSize = 100'000;
+inline constexpr uint64_t callDepth = 10'000'000;
+inline constexpr unsigned integerBits = 1U << 20;
+/// A Real whose numerator or denominator outgrows this becomes a double.
+inline constexpr unsigned exactRealBits = 4'096;
+inline constexpr uint64_t listLength = 100'000'000;
+inline constexpr uint32_t qubits = 10'000'000;
+/// What `--max-gates` defaults to where the whole flat circuit is held in memory.
+inline constexpr uint64_t gatesInMemory = 30'000'000;
+} // namespace limit
+
+} // namespace pqm

@@ -1,0 +1,10 @@
+pqm_add_layer(Support
+  SOURCES
+    Angle.cpp
+    Diagnostic.cpp
+    DiagnosticPrinter.cpp
+    Format.cpp
+    Int.cpp
+    Progress.cpp
+    Real.cpp
+    Source.cpp)

@@ -1,0 +1,21 @@
+"""Configures lit. `tools/dev test` gives it the build folder and the folder of LLVM's tools."""
+
+# ruff: noqa: F821 (lit defines `config` and `lit_config`)
+import os
+
+import lit.formats
+
+build = os.path.abspath(lit_config.params["build"])
+config.name = "pqmc"
+config.test_format = lit.formats.ShTest(execute_external=True)
+config.suffixes = [".pqm", ".qasm", ".ir", ".test"]
+config.excludes = ["Inputs", "bench"]
+config.test_source_root = os.path.dirname(__file__)
+config.test_exec_root = os.path.join(build, "lit")
+folders = [os.path.join(build, "bin"), lit_config.params["tools"], os.environ["PATH"]]
+config.environment["PATH"] = os.pathsep.join(folders)
+# Every program of every test also goes through Core's own checker and the IR's verifier.
+config.environment["PQMC_SELF_CHECK"] = "1"
+config.substitutions.append(
+    ("%examples", os.path.join(config.test_source_root, "..", "docs", "examples"))
+)

@@ -1,0 +1,2 @@
+add_subdirectory(pqmc)
+add_subdirectory(pqm-opt)
