@@ -1,0 +1,13 @@
+get_property(layers GLOBAL PROPERTY PQM_LAYERS)
+list(TRANSFORM layers REPLACE "^pqm" "")
+pqm_add_layer(Driver
+  SOURCES
+    Backend.cpp
+    CheckOptions.cpp
+    Driver.cpp
+    Frontend.cpp
+    OutputFile.cpp
+  USES ${layers})
+
+configure_file(Version.h.in Version.h)
+target_include_directories(pqmDriver PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -1,0 +1,65 @@
+// Refuses options that would otherwise be ignored.
+#include "Compilation.h"
+
+#include "llvm/Support/FileSystem.h"
+
+namespace pqm::driver {
+namespace {
+
+void refuseIf(bool wrong, llvm::StringRef message) {
+  if (wrong)
+    throw UsageError{message.str()};
+}
+
+bool isSameFile(const std::string &a, const std::string &b) {
+  return !a.empty() && a != "-" && (a == b || llvm::sys::fs::equivalent(a, b));
+}
+
+} // namespace
+
+void checkOptions(const Options &options) {
+  const Emit emit = options.emit;
+  const bool stopsAtSource = emit == Emit::Types || emit == Emit::Core || emit == Emit::Nothing;
+  refuseIf(options.input.empty() && !options.source && emit != Emit::Value,
+           "no input file; give one, or `-` for standard input");
+  refuseIf(options.level > 3, "the highest optimization level is -O3");
+  refuseIf(!(options.effort > 0 && options.effort <= 1e9), "--effort must be a positive number");
+  refuseIf(options.shots == 0 || options.shots > 100'000'000,
+           "--shots must be from 1 to 100000000");
+  refuseIf(options.keepBoxes && emit != Emit::Qasm3 && emit != Emit::Qasm2 &&
+               emit != Emit::Braket && emit != Emit::Nothing,
+           "--keep-boxes changes how OpenQASM is written, and none is written here");
+  refuseIf(options.verify && (stopsAtSource || emit == Emit::Value),
+           "--verify compares circuits, and none is generated here");
+  refuseIf(options.trace && stopsAtSource, "--trace shows evaluation, and nothing is run here");
+  refuseIf(!options.depfile.empty() && (options.output.empty() || options.output == "-"),
+           "--depfile needs -o, to name the file that depends on the sources");
+
+  // Optimizing an OpenQASM file in place is useful; any other overwriting loses the source.
+  const bool inPlace = llvm::StringRef(options.input).ends_with_insensitive(".qasm") &&
+                       (emit == Emit::Qasm3 || emit == Emit::Qasm2 || emit == Emit::Braket);
+  refuseIf(!options.source && ((!inPlace && isSameFile(options.input, options.output)) ||
+                               isSameFile(options.input, options.depfile) ||
+                               isSameFile(options.input, options.timeTrace)),
+           fmt::format("this would overwrite the input file `{}`", options.input));
+  refuseIf(isSameFile(options.depfile, options.output) ||
+               isSameFile(options.timeTrace, options.output) ||
+               isSameFile(options.depfile, options.timeTrace),
+           "-o, --depfile and --time-trace must name different files");
+}
+
+void checkOptionsForQasm(const Options &options) {
+  auto refuse = [](bool given, llvm::StringRef flag) {
+    refuseIf(given, fmt::format("{} is for .pqm programs, but the input is OpenQASM", flag));
+  };
+  refuse(options.emit == Emit::Types, "--emit=types");
+  refuse(options.emit == Emit::Core, "--emit=core");
+  refuse(options.emit == Emit::Value, "--eval");
+  refuse(options.entry.has_value(), "--entry");
+  refuse(options.semantics != Semantics::Fast, "--semantics");
+  refuse(options.trace, "--trace");
+  refuseIf(!options.parameters.empty() && options.emit != Emit::Outcomes,
+           "with an OpenQASM input, -D only gives an `input` its value for --run");
+}
+
+} // namespace pqm::driver

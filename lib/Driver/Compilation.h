@@ -1,0 +1,63 @@
+// One run of the pipeline, from the source to the artefact.
+#pragma once
+
+#include "pqm/Circuit/Netlist.h"
+#include "pqm/Core/Term.h"
+#include "pqm/Driver/Driver.h"
+#include "pqm/Qasm/Writer.h"
+
+namespace pqm::driver {
+
+/// Thrown when the options contradict each other or the input.
+struct UsageError {
+  std::string message;
+};
+
+/// Throws a UsageError for options that cannot go together.
+void checkOptions(const Options &options);
+/// The same for those that mean nothing to an OpenQASM source.
+void checkOptionsForQasm(const Options &options);
+
+class Compilation {
+public:
+  Compilation(const Options &options, SourceManager &sources, Diagnostics &diagnostics);
+
+  /// A fault in the input is either reported to the diagnostics or thrown as a CompileError.
+  void run(llvm::raw_ostream &out);
+
+private:
+  const SourceFile &loadInput();
+  /// These give the circuit, unless there was an error or the options ask for none.
+  std::optional<BoxId> generateFromProgram(const SourceFile &file, llvm::raw_ostream &out);
+  std::optional<BoxId> readFromQasm(const SourceFile &file);
+  std::unique_ptr<core::Program> analyzeProgram(const SourceFile &file, llvm::raw_ostream &out);
+
+  void emit(BoxId root, const Netlist &netlist, llvm::raw_ostream &out);
+  void emitQasm(const Netlist &netlist, llvm::raw_ostream &out);
+  void emitStats(const Netlist &netlist, llvm::raw_ostream &out);
+  void emitDrawing(BoxId root, const Netlist &netlist, llvm::raw_ostream &out);
+  void simulate(const Netlist &netlist, llvm::raw_ostream &out);
+  std::vector<double> inputValues();
+  double evaluateAngle(const std::string &name, const std::string &text);
+
+  uint64_t maxGatesInMemory() const;
+  FlatCircuit flatten(const Netlist &netlist);
+  FlatCircuit flattenAndOptimize(const Netlist &netlist);
+  /// Leaves the target's gates, and verifies the result if the options say so.
+  void optimizeFlat(FlatCircuit &circuit);
+  void verify(const FlatCircuit &reference, const FlatCircuit &candidate);
+
+  const Options &options;
+  SourceManager &sources;
+  Diagnostics &diagnostics;
+  Limits limits;
+  CircuitStore store;
+  WriteOptions writeOptions;
+  LowerOptions lowerOptions;
+  unsigned threads;
+  std::vector<std::string> inputWireNames;
+  /// Where an error about the whole circuit points.
+  SourceRange entryRange;
+};
+
+} // namespace pqm::driver

@@ -1,0 +1,162 @@
+// Runs a compilation with its files, and turns every way of failing into a status and a message.
+#include "pqm/Driver/Driver.h"
+
+#include "Compilation.h"
+#include "OutputFile.h"
+#include "Version.h"
+#include "pqm/Support/DiagnosticPrinter.h"
+#include "pqm/Support/Progress.h"
+
+#include "llvm/ADT/ScopeExit.h"
+#include "llvm/ADT/SmallString.h"
+#include "llvm/ADT/StringSet.h"
+#include "llvm/Support/TimeProfiler.h"
+
+#include <pthread.h>
+
+namespace pqm::driver {
+namespace {
+
+/// Room for recursion over `limit::nesting` levels. Only the pages that are reached take memory.
+constexpr size_t stackBytes = size_t{256} << 20;
+
+bool runOnLargeStack(llvm::function_ref<void()> work) {
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, stackBytes);
+  auto start = [](void *argument) -> void * {
+    (*static_cast<llvm::function_ref<void()> *>(argument))();
+    return nullptr;
+  };
+  pthread_t thread{};
+  const bool started = pthread_create(&thread, &attributes, start, &work) == 0;
+  pthread_attr_destroy(&attributes);
+  if (started)
+    pthread_join(thread, nullptr);
+  return started;
+}
+
+/// A path as Make and Ninja read it.
+std::string escapeForDepfile(llvm::StringRef path) {
+  if (path.find_first_of("\n\r\t") != llvm::StringRef::npos)
+    fail({}, fmt::format("a depfile cannot hold the line break or tab in the path `{}`", path));
+  std::string escaped;
+  size_t backslashes = 0;
+  for (const char letter : path) {
+    if (letter == ' ')
+      escaped.append(backslashes, '\\');
+    if (letter == ' ' || letter == '#' || letter == ':')
+      escaped += '\\';
+    if (letter == '$')
+      escaped += '$';
+    escaped += letter;
+    backslashes = letter == '\\' ? backslashes + 1 : 0;
+  }
+  return escaped;
+}
+
+std::vector<std::string> dependenciesOf(const SourceManager &sources) {
+  std::vector<std::string> paths;
+  llvm::StringSet<> seen;
+  for (const SourceFile &file : sources.files())
+    if (file.origin == SourceOrigin::Disk && seen.insert(file.name).second)
+      paths.push_back(file.name);
+  return paths;
+}
+
+void writeDepfile(llvm::StringRef target, const SourceManager &sources, llvm::raw_ostream &out) {
+  out << escapeForDepfile(target) << ':';
+  for (const std::string &path : dependenciesOf(sources))
+    out << ' ' << escapeForDepfile(path);
+  out << '\n';
+}
+
+/// Opens every file before the work starts, and replaces none until all are complete.
+void compileToFiles(const Options &options, SourceManager &sources, Diagnostics &diagnostics,
+                    std::string &captured) {
+  auto open = [](const std::string &path) {
+    return path.empty() ? nullptr : std::make_unique<OutputFile>(path);
+  };
+  const auto output = open(options.emit == Emit::Nothing ? "" : options.output);
+  const auto depfile = open(options.depfile);
+  const auto timeTrace = open(options.timeTrace);
+  if (timeTrace)
+    llvm::timeTraceProfilerInitialize(/*TimeTraceGranularity=*/0, "pqmc");
+  const auto stopProfiler = llvm::make_scope_exit([&] {
+    if (timeTrace)
+      llvm::timeTraceProfilerCleanup();
+  });
+
+  llvm::raw_string_ostream capture(captured);
+  Compilation(options, sources, diagnostics)
+      .run(output ? static_cast<llvm::raw_ostream &>(*output) : capture);
+  if (diagnostics.errorCount() > 0)
+    return;
+
+  if (depfile)
+    writeDepfile(options.output, sources, *depfile);
+  if (timeTrace) {
+    llvm::SmallString<0> json;
+    llvm::raw_svector_ostream stream(json);
+    llvm::timeTraceProfilerWrite(stream);
+    *timeTrace << json << '\n';
+  }
+  llvm::SmallVector<OutputFile *> files{depfile.get(), timeTrace.get(), output.get()};
+  llvm::erase(files, nullptr);
+  for (OutputFile *file : files)
+    file->flush();
+  for (OutputFile *file : files)
+    file->commit();
+}
+
+void reportOutOfMemory(Diagnostics &diagnostics) {
+  diagnostics.error({}, "out of memory")
+      .help("-O0 writes a circuit without holding it, and `-O0 --emit=stats` only counts it");
+}
+
+Status compileAndReport(const Options &options, SourceManager &sources, Diagnostics &diagnostics,
+                        std::string &captured) {
+  try {
+    checkOptions(options);
+    compileToFiles(options, sources, diagnostics, captured);
+  } catch (const UsageError &error) {
+    diagnostics.error({}, error.message);
+    return Status::WrongOptions;
+  } catch (const CompileError &error) {
+    diagnostics.report(error.diagnostic);
+  } catch (const ClosedPipe &) {
+    return Status::FaultyInput;
+  } catch (const std::bad_alloc &) {
+    reportOutOfMemory(diagnostics);
+  } catch (const std::exception &error) {
+    diagnostics.error({}, fmt::format("internal error: {}", error.what()));
+  }
+  return diagnostics.errorCount() > 0 ? Status::FaultyInput : Status::Success;
+}
+
+} // namespace
+
+Result compile(const Options &options) {
+  SourceManager sources;
+  Diagnostics diagnostics;
+  Result result{Status::FaultyInput, {}, {}, {}};
+  if (!runOnLargeStack(
+          [&] { result.status = compileAndReport(options, sources, diagnostics, result.output); }))
+    reportOutOfMemory(diagnostics);
+  clearProgress();
+
+  if (result.status != Status::Success)
+    result.output.clear();
+  result.dependencies = dependenciesOf(sources);
+  llvm::raw_string_ostream messages(result.diagnostics);
+  if (options.diagnostics == DiagnosticFormat::Json)
+    printDiagnosticsAsJson(diagnostics.all(), sources, messages);
+  else
+    printDiagnostics(diagnostics.all(), sources,
+                     options.diagnostics == DiagnosticFormat::ColoredText, messages);
+  return result;
+}
+
+std::string version() { return versionText; }
+
+} // namespace pqm::driver

@@ -1,0 +1,135 @@
+// Matches arguments to the table of flags.
+#include "CommandLine.h"
+
+#include "pqm/Support/Diagnostic.h"
+
+#include "llvm/ADT/StringExtras.h"
+
+namespace pqm::cli {
+namespace {
+
+const Flag &findFlag(llvm::StringRef argument) {
+  const bool isLong = argument.starts_with("--");
+  const llvm::StringRef written = argument.split('=').first;
+  const llvm::StringRef name = argument == "-h" ? "--help"
+                               : isLong         ? written
+                                                : argument.take_front(2);
+  std::vector<llvm::StringRef> names;
+  for (const Flag &flag : allFlags()) {
+    if (flag.name == name)
+      return flag;
+    names.push_back(flag.name);
+  }
+  const llvm::StringRef nearest = nearestName(written, names);
+  const bool isNear = nearest.size() > 2;
+  throw CommandLineError{fmt::format("unknown option `{}`{}", written,
+                                     isNear ? fmt::format("; did you mean `{}`?", nearest) : "")};
+}
+
+/// Takes the value from the argument itself, or else from the next one.
+FlagValue takeValue(const Flag &flag, llvm::StringRef argument,
+                    llvm::ArrayRef<llvm::StringRef> &rest) {
+  llvm::StringRef text = argument.substr(flag.name.size());
+  if (flag.value.empty()) {
+    if (!text.empty())
+      throw CommandLineError{fmt::format("{} takes no value", flag.name)};
+    return {flag.name, text};
+  }
+  if (text.empty() && !rest.empty() && flag.name != "-O") {
+    text = rest.front();
+    rest = rest.drop_front();
+  } else if (flag.name.starts_with("--")) {
+    text = text.substr(1);
+  }
+  if (text.empty())
+    throw CommandLineError{fmt::format("{} needs a value: {}", flag.name, flag.usage())};
+  const auto choices = flag.choices();
+  const auto *choice = llvm::find(choices, text);
+  if (!choices.empty() && choice == choices.end())
+    throw CommandLineError{
+        fmt::format("{} takes one of {}, not `{}`", flag.name, llvm::join(choices, ", "), text)};
+  return {flag.name, text, static_cast<unsigned>(choice - choices.begin())};
+}
+
+/// Settles what depends on which flags were given at all.
+void checkCombination(llvm::ArrayRef<llvm::StringRef> given, driver::Options &options) {
+  std::vector<llvm::StringRef> modes;
+  for (const llvm::StringRef mode : {"--emit", "--check", "--eval", "--run"})
+    if (llvm::is_contained(given, mode))
+      modes.push_back(mode);
+  if (modes.size() > 1)
+    throw CommandLineError{fmt::format("{} and {} cannot be used together", modes[0], modes[1])};
+  if (modes.empty() && llvm::StringRef(options.output).ends_with_insensitive(".svg"))
+    options.emit = driver::Emit::Svg;
+
+  auto require = [&](llvm::StringRef flag, bool met, llvm::StringRef needed) {
+    if (!met && llvm::is_contained(given, flag))
+      throw CommandLineError{fmt::format("{} needs {}", flag, needed)};
+  };
+  const bool draws = options.emit == driver::Emit::Text || options.emit == driver::Emit::Svg;
+  require("--shots", options.emit == driver::Emit::Outcomes, "--run");
+  require("--depth", draws, "--emit=text or --emit=svg");
+  require("--width", draws, "--emit=text or --emit=svg");
+  // Only the unoptimized circuit has parts to open.
+  if (llvm::is_contained(given, "--depth") && !llvm::is_contained(given, "-O"))
+    options.level = 0;
+}
+
+std::string wrapped(llvm::StringRef text, size_t indent) {
+  constexpr size_t pageWidth = 80;
+  std::string lines;
+  size_t column = indent;
+  for (const llvm::StringRef word : llvm::split(text, ' ')) {
+    if (column + word.size() > pageWidth) {
+      lines.back() = '\n';
+      lines.append(column = indent, ' ');
+    }
+    lines += word.str() + ' ';
+    column += word.size() + 1;
+  }
+  lines.back() = '\n';
+  return lines;
+}
+
+} // namespace
+
+void parseCommandLine(llvm::ArrayRef<llvm::StringRef> arguments, CommandLine &line) {
+  std::vector<llvm::StringRef> given;
+  bool onlyFiles = false;
+  while (!arguments.empty()) {
+    const llvm::StringRef argument = arguments.front();
+    arguments = arguments.drop_front();
+    if (!onlyFiles && argument == "--") {
+      onlyFiles = true;
+    } else if (!onlyFiles && argument.size() > 1 && argument.starts_with("-")) {
+      const Flag &flag = findFlag(argument);
+      flag.apply(line, takeValue(flag, argument, arguments));
+      given.push_back(flag.name);
+    } else if (line.options.input.empty()) {
+      line.options.input = argument;
+    } else {
+      throw CommandLineError{fmt::format("there can be one input file, but `{}` and `{}` are given",
+                                         line.options.input, argument)};
+    }
+  }
+  checkCombination(given, line.options);
+}
+
+std::string helpText() {
+  constexpr size_t helpColumn = 24;
+  std::string text = "Usage: pqmc FILE [options]\n\n"
+                     "Compiles a Proto-Quipper-M program (.pqm) or a circuit (.qasm) to OpenQASM.\n"
+                     "FILE may be - for standard input.\n";
+  for (const Flag &flag : allFlags()) {
+    if (!flag.section.empty())
+      text += fmt::format("\n{}:\n", flag.section);
+    std::string usage = "  " + flag.usage();
+    if (usage.size() + 2 > helpColumn)
+      text += std::exchange(usage, "") + "\n";
+    text += fmt::format("{:{}}{}", usage, helpColumn, wrapped(flag.help, helpColumn));
+  }
+  return text +
+         "\nThe exit status is 0, 1 for a fault in the input, or 2 for a wrong command line.\n";
+}
+
+} // namespace pqm::cli
