@@ -1,0 +1,12 @@
+pqm_add_layer(Syntax
+  SOURCES
+    Hints.cpp
+    Lexer.cpp
+    Loader.cpp
+    ParseDecl.cpp
+    ParseExpr.cpp
+    ParsePattern.cpp
+    ParseStmt.cpp
+    ParseType.cpp
+    Parser.cpp
+  USES Stdlib Support)

@@ -1,0 +1,243 @@
+// Parses blocks and their statements.
+#include "Grammar.h"
+
+#include "llvm/Support/SaveAndRestore.h"
+
+namespace pqm::syntax {
+
+using namespace ast;
+
+namespace {
+
+bool isPlace(const Expr *expr) {
+  while (const auto *element = llvm::dyn_cast<IndexExpr>(expr))
+    expr = element->list;
+  const auto *variable = llvm::dyn_cast<VariableExpr>(expr);
+  return variable && !variable->name.isQualified();
+}
+
+/// The name that an application starts with, if any.
+llvm::StringRef leadingName(const Expr *expr) {
+  while (const auto *call = llvm::dyn_cast<CallExpr>(expr))
+    expr = call->callee;
+  const auto *variable = llvm::dyn_cast<VariableExpr>(expr);
+  return variable ? variable->name.name.text : "";
+}
+
+} // namespace
+
+const BlockExpr *Parser::parseBlock() {
+  if (!at(Tok::LeftBrace)) {
+    Diagnostic *diagnostic = reportExpected("`{`", Context::AfterOperand);
+    if (diagnostic && diagnostic->hints.empty())
+      diagnostic->help("the body needs braces, even if it is a single statement");
+    throw Abandoned();
+  }
+  const Token &opening = take();
+  llvm::SmallVector<const Stmt *> statements;
+  const Expr *result = nullptr;
+  bool hasSkipped = false;
+  while (!accept(Tok::RightBrace)) {
+    if (atOutdentedDeclaration()) {
+      if (hasSkipped)
+        throw Abandoned();
+      abandonOpenBlock(opening);
+    }
+    if (accept(Tok::Semicolon))
+      continue;
+    const size_t start = position;
+    const llvm::SaveAndRestore indent(statementIndent, peek().indent);
+    hasSkipped = false;
+    try {
+      if (const Stmt *statement = parseStatement(result))
+        statements.push_back(statement);
+    } catch (const Abandoned &) {
+      if (atOutdentedDeclaration())
+        throw;
+      if (backUpToRunOnLine(start))
+        error(previous().range.end, "expected `;` at the end of this statement");
+      else
+        skipStatement(start);
+      hasSkipped = true;
+      statements.push_back(node<ErrorStmt>(tokens[start].range.begin));
+    }
+  }
+  if (!suspectBrace && previous().startsLine && previous().indent < opening.indent)
+    suspectBrace = &opening;
+  return node<BlockExpr>(opening.range.begin, keep(statements), result);
+}
+
+void Parser::abandonOpenBlock(const Token &opening) {
+  if (previous().is(Tok::Invalid)) {
+    ++faults;
+    throw Abandoned();
+  }
+  if (!lacksClosingBrace && !at(Tok::End))
+    abandon(peek().range, fmt::format("`{}` is allowed only outside any block", peek().text), {});
+  Diagnostic &diagnostic = error(opening.range, "this `{` is never closed");
+  if (suspectBrace)
+    diagnostic.note(suspectBrace->range, "by the indentation, it is this `{` that lacks its `}`");
+  else
+    diagnostic.note(previous().range.end, "the `}` may belong here");
+  throw Abandoned();
+}
+
+const Stmt *Parser::parseStatement(const Expr *&result) {
+  const SourceLoc begin = here();
+  switch (peek().kind) {
+  case Tok::Def: {
+    Definition definition{};
+    parseDefinition(definition);
+    endStatement();
+    return node<DefStmt>(begin, definition);
+  }
+  case Tok::For:
+  case Tok::While:
+  case Tok::Repeat:
+  case Tok::Ctrl:
+  case Tok::Inv:
+  case Tok::Within:
+    return parseKeywordStatement();
+  default:
+    return parseExpressionStatement(result);
+  }
+}
+
+/// Also reads what starts like an expression: a `let`, and an assignment.
+const Stmt *Parser::parseExpressionStatement(const Expr *&result) {
+  const SourceLoc begin = here();
+  const Expr *expr = nullptr;
+  bool needsSemicolon = true;
+  if (at(Tok::Let)) {
+    const Level level(*this);
+    const LetStmt *binding = parseBinding();
+    if (!at(Tok::In)) {
+      endStatement();
+      return binding;
+    }
+    expr = parseLetBody(binding);
+  } else if (atBlockLike()) {
+    const Level level(*this);
+    const Expr *blockLike = parseBlockLike();
+    // Of all operators, only a `-` could also start the next statement.
+    expr = at(Tok::Minus) ? blockLike : parseOperators(blockLike, begin, 0);
+    needsSemicolon = expr != blockLike;
+  } else {
+    expr = parseExpr();
+  }
+
+  if (at(Tok::RightBrace)) {
+    result = expr;
+    return nullptr;
+  }
+  if (at(Tok::Equal) && needsSemicolon) {
+    checkTarget(expr);
+    take();
+    const Expr *value = parseExpr();
+    if (!at(Tok::RightBrace))
+      endStatement();
+    return node<AssignStmt>(begin, expr, value);
+  }
+  if (needsSemicolon)
+    endStatement();
+  return node<ExprStmt>(begin, expr);
+}
+
+void Parser::checkTarget(const Expr *target) {
+  if (const auto *tuple = llvm::dyn_cast<TupleExpr>(target); tuple && !tuple->items.empty()) {
+    for (const Expr *item : tuple->items)
+      checkTarget(item);
+    return;
+  }
+  if (isPlace(target))
+    return;
+  const llvm::StringRef hint = hintForForeignWord(leadingName(target));
+  lastUnexpected = position;
+  abandon(textOf(target->range).contains('\n') ? peek().range : target->range,
+          "cannot assign to this",
+          hint.empty() ? "the left of `=` is a variable, an item of a list, or a tuple of those"
+                       : hint);
+}
+
+void Parser::endStatement() {
+  if (accept(Tok::Semicolon))
+    return;
+  if (at(Tok::End) && lacksClosingBrace)
+    return;
+  const bool endsLine = peek().startsLine || at(Tok::RightBrace);
+  if (!endsLine ||
+      at(Tok::Invalid, Tok::Else, Tok::Equal, Tok::RightParen, Tok::RightBracket, Tok::Dot))
+    expected("`;`", Context::AfterOperand);
+  if (!atOutdentedDeclaration())
+    error(previous().range.end, "expected `;` at the end of this statement");
+}
+
+const Stmt *Parser::parseKeywordStatement() {
+  const Level level(*this);
+  if (at(Tok::Ctrl))
+    return parseCtrl();
+  const Token &keyword = take();
+  const SourceLoc begin = keyword.range.begin;
+  switch (keyword.kind) {
+  case Tok::For: {
+    if (at(Tok::LeftParen) && peek(2).is(Tok::In, Tok::Name, Tok::Equal))
+      abandon(peek().range, "the head of a `for` has no parentheses",
+              "write it like `for i in 0 .. n { ... }`");
+    const Pattern *pattern = parsePattern();
+    if (at(Tok::Comma))
+      abandon(peek().range, "expected `in`, found `,`",
+              "a tuple needs parentheses: `for (i, x) in enumerate xs { ... }`");
+    expect(Tok::In);
+    const Expr *list = parseExpr();
+    const BlockExpr *body = parseBlock();
+    return node<ForStmt>(begin, pattern, list, body);
+  }
+  case Tok::While:
+  case Tok::Repeat: {
+    if (keyword.is(Tok::Repeat) && at(Tok::LeftBrace))
+      abandon(
+          keyword.range, "`repeat` needs a count",
+          "write it like `repeat 3 { ... }`; a circuit cannot loop until a measurement succeeds");
+    const Expr *head = parseExpr();
+    const BlockExpr *body = parseBlock();
+    if (keyword.is(Tok::While))
+      return node<WhileStmt>(begin, head, body);
+    return node<RepeatStmt>(begin, head, body);
+  }
+  case Tok::Inv: {
+    const BlockExpr *body = parseBlock();
+    return node<InvStmt>(begin, body);
+  }
+  default: {
+    const BlockExpr *compute = parseBlock();
+    if (!acceptMistaken(Tok::Apply, "do", "write `within { ... } do { ... }`"))
+      expect(Tok::Do);
+    const BlockExpr *action = parseBlock();
+    return node<WithinStmt>(begin, compute, action);
+  }
+  }
+}
+
+const Stmt *Parser::parseCtrl() {
+  const SourceLoc begin = take().range.begin;
+  llvm::SmallVector<Control> controls;
+  do {
+    if (at(Tok::LeftParen, Tok::LeftBracket))
+      abandon(peek().range, "the controls of a `ctrl` stand without brackets",
+              "write it like `ctrl a, !b, qs { ... }`");
+    if (at(Tok::Ampersand))
+      error(take().range, "a control needs no `&`").help("`ctrl` does not consume its controls");
+    const SourceLoc controlBegin = here();
+    const bool isNegated = accept(Tok::Bang);
+    const Expr *place = parsePlace("a control");
+    controls.push_back({rangeFrom(controlBegin), isNegated, place});
+  } while (accept(Tok::Comma) || acceptMistaken(Tok::AndAnd, ",", "`,` separates the controls"));
+  if (at(Tok::EqualEqual, Tok::NotEqual, Tok::OrOr))
+    abandon(peek().range, "a control is a wire, and not a condition",
+            "`ctrl a, !b { ... }` runs its body where `a` is 1 and `b` is 0");
+  const BlockExpr *body = parseBlock();
+  const BlockExpr *otherwise = accept(Tok::Else) ? parseBlock() : nullptr;
+  return node<CtrlStmt>(begin, keep(controls), body, otherwise);
+}
+
+} // namespace pqm::syntax
