@@ -105,6 +105,9 @@ inline CallWires splitCallWires(llvm::ArrayRef<Wire> wires, const Box &callee, b
   return {wires.take_front(numInputs), wires.drop_front(numInputs)};
 }
 
+/// A name that the user chose, as valid UTF-8 on one line, with nothing that a terminal obeys.
+std::string printableName(llvm::StringRef name);
+
 /// The gate that undoes `gate`.
 inline Instruction inverseOf(Instruction gate, AngleTable &angles) {
   const OpInfo &info = infoOf(gate.kind);

@@ -1,0 +1,17 @@
+// Runs through a netlist's routines, and gives their instructions on real wires.
+#pragma once
+
+#include "Routine.h"
+
+namespace pqm {
+
+/// Requires that the netlist's qubits are few enough to be numbered.
+void walkRoot(const Netlist::Lowered &netlist, NetlistVisitor &visitor);
+/// On the qubits 0, 1, ...
+void walkRoutine(const Netlist::Lowered &netlist, RoutineId routine, NetlistVisitor &visitor);
+
+/// The bound on a walk, which includes the instructions that a file has no statement for.
+uint64_t mostInstructions(const Limits &limits);
+[[noreturn]] void failTooManyGates(const Netlist::Lowered &netlist);
+
+} // namespace pqm
