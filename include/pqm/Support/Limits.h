@@ -17,6 +17,9 @@ namespace limit {
 inline constexpr unsigned nesting = 2'000;
 inline constexpr unsigned typeSize = 100'000;
 inline constexpr uint64_t callDepth = 10'000'000;
+/// The memory of evaluation: the frames of unfinished calls, and all values.
+inline constexpr uint64_t stackBytes = uint64_t{1} << 30;
+inline constexpr uint64_t valueBytes = uint64_t{2} << 30;
 inline constexpr unsigned integerBits = 1U << 20;
 /// A Real whose numerator or denominator outgrows this becomes a double.
 inline constexpr unsigned exactRealBits = 4'096;

@@ -1,0 +1,21 @@
+pqm_add_layer(Machine
+  SOURCES
+    Arithmetic.cpp
+    Code.cpp
+    Emit.cpp
+    Flow.cpp
+    Heap.cpp
+    Interpreter.cpp
+    Lists.cpp
+    Liveness.cpp
+    Loans.cpp
+    Machine.cpp
+    Printer.cpp
+    Runtime.cpp
+    Stack.cpp
+    Steps.cpp
+    Translate.cpp
+    TranslateCircuits.cpp
+    TranslateData.cpp
+    Wiring.cpp
+  USES Core)

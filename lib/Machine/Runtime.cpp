@@ -1,0 +1,192 @@
+// The primitives on lists, wires and circuits, and the steps of boxes and blocks.
+#include "Runtime.h"
+
+#include "Printer.h"
+
+#include "pqm/Support/Diagnostic.h"
+
+namespace pqm::machine {
+namespace {
+
+using core::Primitive;
+
+const std::string &stringIn(Value value) {
+  return std::get<std::string>(value.boxedScalar()->scalar);
+}
+
+} // namespace
+
+void Runtime::perform(const Step &step, Value *registers, SourceRange where) {
+  constexpr uint64_t stepsOfDetour = 4;
+  steps.spend(stepsOfDetour);
+  llvm::SmallVector<Value, 8> operands;
+  for (const RegisterUse use : llvm::ArrayRef(step.registers, step.a))
+    operands.push_back(use.read(registers));
+  llvm::SmallVector<Value, 8> results;
+  switch (step.op) {
+  case Op::MakeList:
+    results.push_back(Value::of(lists.make(step.a)));
+    llvm::copy(operands, results[0].list()->items);
+    break;
+  case Op::Primitive:
+    performPrimitive(static_cast<Primitive>(step.variant), operands, results, where);
+    break;
+  case Op::Apply:
+    results.push_back(wiring.apply(operands[0], operands[1], where.begin));
+    break;
+  case Op::Lend:
+    results = operands;
+    wiring.lend(operands, results);
+    break;
+  default:
+    performOnCircuit(step, operands, results, where);
+    heap.release(operands);
+  }
+  for (uint32_t index = 0; index < step.b; ++index)
+    registers[step.registers[step.a + index].index()] = results[index];
+}
+
+void Runtime::performOnCircuit(const Step &step, Values operands, Results &results,
+                               SourceRange where) {
+  switch (step.op) {
+  case Op::Mark:
+    return results.push_back(Value::ofSmall(wiring.mark()));
+  case Op::Keep:
+    if (operands[1].small() == wiring.mark())
+      heap.release(std::exchange(code.functions[step.d].kept, retain(operands[0])));
+    return;
+  case Op::OpenBox:
+    return results.push_back(wiring.openBox(code.program.shapes[step.d], operands, where));
+  case Op::CloseBox:
+    return results.push_back(wiring.closeBox(operands[0], operands[1].small()));
+  case Op::OpenControl:
+    return wiring.openControlled(operands, code.program.polarities[step.d], where);
+  case Op::OpenInverse:
+    return wiring.appending().openInverse(where);
+  case Op::OpenRepeat:
+    return wiring.appending().openRepeat(Heap::toInt(operands[0]), where);
+  case Op::OpenWithin:
+    return wiring.appending().openWithin(where);
+  case Op::OpenDo:
+    return wiring.appending().openDo();
+  case Op::CloseBlock:
+    return wiring.closeBlock(operands.take_front(step.d), step.variant);
+  default:
+    llvm_unreachable("the interpreter carries out this step");
+  }
+}
+
+void Runtime::performPrimitive(Primitive primitive, Values operands, Results &results,
+                               SourceRange where) {
+  if (performOnLists(primitive, operands, results))
+    return;
+  if (primitive == Primitive::Observe)
+    results.push_back(operands[0]);
+  results.push_back(valueOf(primitive, operands, where));
+  heap.release(operands);
+}
+
+bool Runtime::performOnLists(Primitive primitive, Values operands, Results &results) {
+  auto give = [&](List *first, List *second = nullptr) {
+    results.push_back(Value::of(first));
+    if (second != nullptr)
+      results.push_back(Value::of(second));
+    return true;
+  };
+  switch (primitive) {
+  case Primitive::Append:
+    return give(lists.append(operands[0].list(), operands[1].list()));
+  case Primitive::Range:
+    return give(lists.range(operands[0], operands[1]));
+  case Primitive::Slice:
+    return give(lists.slice(operands[0].list(), operands[1], operands[2]));
+  case Primitive::Replicate:
+    return give(lists.replicate(operands[0], operands[1]));
+  case Primitive::Reverse:
+    return give(lists.reverse(operands[0].list()));
+  case Primitive::SplitAt:
+    return std::apply(give, lists.splitAt(operands[0], operands[1].list()));
+  case Primitive::TakeSlice:
+    return std::apply(give, lists.takeSlice(operands[0].list(), operands[1], operands[2]));
+  case Primitive::PutSlice:
+    return give(lists.putSlice(operands[0].list(), operands[1], operands[2], operands[3].list()));
+  default:
+    return false;
+  }
+}
+
+Value Runtime::valueOf(Primitive primitive, Values operands, SourceRange where) {
+  const Value first = operands[0];
+  switch (primitive) {
+  case Primitive::PowMod:
+  case Primitive::Input:
+    return arithmetic.compute(primitive, operands);
+  case Primitive::Inputs:
+    return inputs(stringIn(first), operands[1]);
+  case Primitive::Error:
+    fail({}, stringIn(first));
+  case Primitive::Mismatch:
+    fail({}, fmt::format("the pattern `{}` does not fit the value, which is {}", stringIn(first),
+                         describeValue(operands[1], code.program, store.angles, lists)));
+  case Primitive::QInit:
+    return Value::ofQubit(wiring.appending().init(first.isTrue(), where.begin));
+  case Primitive::QTerm:
+    wiring.appending().terminate(operands[1].payload(), first.isTrue(), where.begin);
+    return Value::unit();
+  case Primitive::Measure:
+    return Value::ofBit(wiring.appending().measure(first.payload(), where.begin));
+  case Primitive::Observe:
+    return Value::ofBit(wiring.appending().observe(first.payload(), where.begin));
+  case Primitive::Reset:
+    wiring.append(Instruction::make(OpKind::Reset, first.payload()).at(where.begin));
+    return first;
+  case Primitive::Discard:
+    wiring.discard(first, where.begin);
+    return Value::unit();
+  case Primitive::Barrier:
+    wiring.barrier(first, where.begin);
+    return retain(first);
+  default:
+    return Value::ofBox(combine(primitive, operands, where));
+  }
+}
+
+BoxId Runtime::combine(Primitive primitive, Values operands, SourceRange where) {
+  if (primitive == Primitive::UGate) {
+    const AngleId theta = arithmetic.angleOf(operands[0]);
+    const AngleId phi = arithmetic.angleOf(operands[1]);
+    return store.uGate(theta, phi, arithmetic.angleOf(operands[2]), where);
+  }
+  const bool takesTwo = primitive == Primitive::Compose || primitive == Primitive::WithComputed;
+  const BoxId first = wiring.boxOf(takesTwo ? operands.front() : operands.back(), where);
+  switch (primitive) {
+  case Primitive::Inverse:
+    return store.inverse(first, where);
+  case Primitive::Controlled:
+    return store.controlled(first, where);
+  case Primitive::Compose:
+    return store.compose(first, wiring.boxOf(operands[1], where), where);
+  case Primitive::WithComputed:
+    return store.withComputed(first, wiring.boxOf(operands[1], where), where);
+  case Primitive::CircuitPower:
+    return store.power(Heap::toInt(operands[0]), first, where);
+  case Primitive::Named:
+    return store.named(stringIn(operands[0]), first);
+  default:
+    llvm_unreachable("this primitive has a step of its own");
+  }
+}
+
+Value Runtime::inputs(const std::string &name, Value count) {
+  const Int length = Heap::toInt(count);
+  if (length.isNegative() || length > limit::qubits)
+    fail({}, fmt::format("the input `{}` cannot have {} elements; the limit is from 0 to {}", name,
+                         core::abridged(length.toString()), limit::qubits));
+  List *list = lists.make(length);
+  for (uint32_t index = 0; index < list->length; ++index)
+    list->items[index] =
+        heap.fromScalar(store.angles.input(core::inputElementName(name, index, list->length)));
+  return Value::of(list);
+}
+
+} // namespace pqm::machine

@@ -1,0 +1,128 @@
+// Translates gates, boxes and blocks. What a box or block must remember stays in registers.
+#include "Translator.h"
+
+namespace pqm::machine {
+
+const Bundle *Translator::gate(const Term &term) {
+  const auto kind = static_cast<OpKind>(term.index);
+  if (term.children.empty())
+    return constant(Value::ofGate(kind));
+  const Slot angle = slotOf(term.children[0]);
+  locate(term);
+  const Slot made = flow.compute(Op::MakeGate, angle, term.index);
+  flow.factsOf(made) = {std::nullopt, kind, true};
+  return flow.single(made);
+}
+
+const Bundle *Translator::apply(const Term &term) {
+  const Slot circuit = slotOf(term.children[0]);
+  const Bundle *wires = translate(term.children[1]);
+  locate(term);
+  const std::optional<OpKind> kind = flow.factsOf(circuit).gate;
+  if (!kind || kind == OpKind::GPhase)
+    return flow.single(flow.compute(Op::Apply, {circuit, flow.pack(wires)}));
+
+  // A gate leaves the labels as they are, so its result is in the slots of its operands.
+  const OpInfo &info = infoOf(*kind);
+  const Bundle *pattern = flow.tuplePattern(info.numQubits);
+  Slots operands(info.hasAngle ? 1 : 0, circuit);
+  flow.spread(wires, pattern, operands);
+  const Op forOneQubit = info.hasAngle ? Op::Rotation1 : Op::Gate1;
+  flow.add(static_cast<Op>(static_cast<unsigned>(forOneQubit) + info.numQubits - 1), operands, 0,
+           static_cast<uint16_t>(*kind));
+  llvm::ArrayRef<Slot> qubits = llvm::ArrayRef(operands).take_back(info.numQubits);
+  for (const Slot qubit : qubits)
+    flow.factsOf(qubit).isPlain = true;
+  return flow.assemble(pattern, qubits);
+}
+
+const Bundle *Translator::box(const Term &term) {
+  Slots lengths = slotsOf(term.children);
+  const Slot lifted = lengths.pop_back_val();
+  locate(term);
+  const Slot mark = flow.compute(Op::Mark, {});
+  const Slot inputs = flow.compute(Op::OpenBox, lengths, 0, term.index);
+  const Slot function = force(lifted, Position::Inner)->slot;
+  const Slot outputs = callClosure({function, inputs}, Position::Inner)->slot;
+  return flow.single(flow.compute(Op::CloseBox, {outputs, mark}));
+}
+
+const Bundle *Translator::control(const Term &term) {
+  const Bundle *controls = translate(term.children[0]);
+  const Bundle *wires = translate(term.children[1]);
+  const Bundle *pattern = flow.tuplePattern(program.polarities[term.index].size());
+  Slots slots;
+  flow.spread(controls, pattern, slots);
+  locate(term);
+  flow.add(Op::OpenControl, slots, 0, 0, term.index);
+  llvm::ArrayRef<Slot> rest = slots;
+  return flow.pair(flow.assemble(pattern, rest), runBlock(term, wires));
+}
+
+const Bundle *Translator::invertOrRepeat(const Term &term) {
+  const Slots count = slotsOf(term.children.drop_back(2));
+  const Bundle *wires = translate(term.children[count.size()]);
+  locate(term);
+  flow.add(count.empty() ? Op::OpenInverse : Op::OpenRepeat, count, 0);
+  return runBlock(term, wires);
+}
+
+const Bundle *Translator::within(const Term &term) {
+  const Bundle *wires = translate(term.children[0]);
+  locate(term);
+  flow.add(Op::OpenWithin, {}, 0);
+  const Loan outer = lend(wires);
+  bind(term.binders[0], outer.working);
+  const Bundle *computed = flow.unpack(translate(term.children[1]));
+  locate(term);
+  flow.add(Op::OpenDo, {}, 0);
+  const Loan inner = lend(computed->first);
+  bind(term.binders.drop_front(), flow.pair(inner.working, computed->second));
+  closeBlock(term, inner, translate(term.children[2]), &outer);
+  return outer.entry;
+}
+
+const Bundle *Translator::runBlock(const Term &block, const Bundle *wires) {
+  const Loan loan = lend(wires);
+  bind(block.binders, loan.working);
+  closeBlock(block, loan, translate(block.children.back()), nullptr);
+  return loan.entry;
+}
+
+Translator::Loan Translator::lend(const Bundle *value) {
+  Slots entry;
+  flow.spread(value, value, entry);
+  Slots working = entry;
+  auto needsLoan = [&](Slot slot) {
+    return !flow.factsOf(slot).isPlain && !flow.factsOf(slot).constant;
+  };
+  const Slots lent(llvm::make_filter_range(entry, needsLoan));
+  const Slot *result = flow.add(Op::Lend, lent, 2 * lent.size()).results.data();
+  for (const auto [kept, copy] : llvm::zip_equal(entry, working)) {
+    if (!needsLoan(kept))
+      continue;
+    copy = result[lent.size()];
+    kept = *result++;
+  }
+  llvm::ArrayRef<Slot> entryLeft = entry;
+  llvm::ArrayRef<Slot> workingLeft = working;
+  return {flow.assemble(value, entryLeft), flow.assemble(value, workingLeft), entry};
+}
+
+void Translator::closeBlock(const Term &block, const Loan &loan, const Bundle *exit,
+                            const Loan *outer) {
+  Slots exitSlots;
+  flow.spread(exit, loan.entry, exitSlots);
+  Slots operands;
+  for (const auto [before, after] : llvm::zip_equal(loan.entrySlots, exitSlots))
+    if (before != after)
+      operands.append({before, after});
+  const size_t numCompared = operands.size();
+  // An entry value must outlive its loan, even if nothing uses it afterwards.
+  if (outer != nullptr)
+    operands.append(outer->entrySlots);
+  locate(block);
+  flow.add(Op::CloseBlock, operands, 0, outer != nullptr ? 2 : 1, numCompared);
+}
+
+} // namespace pqm::machine
