@@ -63,6 +63,7 @@ Compilation::Compilation(const Options &options, SourceManager &sources, Diagnos
                                                         : Dialect::Qasm3;
   writeOptions.basis = static_cast<pqm::Basis>(options.basis);
   writeOptions.decimalAngles = options.decimalAngles;
+  lowerOptions.basis = writeOptions.basis;
   lowerOptions.reuse = static_cast<pqm::Reuse>(options.reuse);
 }
 

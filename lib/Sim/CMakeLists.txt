@@ -1,0 +1,12 @@
+pqm_add_layer(Sim
+  SOURCES
+    DenseKernel.cpp
+    DenseState.cpp
+    Equivalence.cpp
+    Executor.cpp
+    Fingerprint.cpp
+    Run.cpp
+    SparseState.cpp
+    State.cpp
+    Step.cpp
+  USES Circuit)

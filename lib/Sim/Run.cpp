@@ -1,0 +1,228 @@
+// Shares the shots among the outcomes of each measurement, so that a history is simulated once
+// however many shots take it, and samples the measurements at the end from the final state.
+#include "pqm/Sim/Run.h"
+
+#include "Executor.h"
+
+#include <map>
+
+namespace pqm::sim {
+namespace {
+
+constexpr size_t maxPrintedAmplitudes = 16;
+
+/// Some shots, and the outcomes that they have in common.
+struct ShotGroup {
+  uint64_t shots = 0;
+  std::vector<bool> outcomes;
+  /// Where they stand after those outcomes. If no copy fitted the memory, they start again.
+  std::optional<Path> path;
+};
+
+struct RankedAmplitude {
+  /// The probability, rounded so that equal ones tie.
+  int64_t rank;
+  BitsBuffer basis;
+  Amplitude amplitude;
+
+  bool operator<(const RankedAmplitude &other) const {
+    return rank != other.rank
+               ? rank > other.rank
+               : std::lexicographical_compare(basis.rbegin(), basis.rend(), other.basis.rbegin(),
+                                              other.basis.rend());
+  }
+};
+
+class Runner {
+public:
+  Runner(const FlatCircuit &circuit, const AngleTable &angles, const RunOptions &options)
+      : circuit(circuit), active(&circuit), steps(angles, options.inputValues),
+        executor(circuit, active, steps, /*deferring=*/circuit.layout.numResultBits > 0),
+        random(options.seed) {
+    budget.bytes = availableMemory() / 4 * 3;
+    budget.threads = options.threads;
+  }
+
+  void printCounts(uint64_t shots, llvm::raw_ostream &out) {
+    waiting.push_back({shots, {}, std::nullopt});
+    while (!waiting.empty()) {
+      ShotGroup group = std::move(waiting.back());
+      waiting.pop_back();
+      finish(group);
+      sample(*group.path, group.shots);
+    }
+    for (const auto &[bits, count] : counts)
+      out << bits << ' ' << count << '\n';
+  }
+
+  void printAmplitudes(Diagnostics &diagnostics, llvm::raw_ostream &out) {
+    ShotGroup shot{1, {}, std::nullopt};
+    finish(shot);
+    measureOtherQubits(shot.path->state);
+    if (chanceDecided) {
+      Diagnostic remark({}, "the result depends on a measurement, reset or discard, so this is "
+                            "one of several possible states");
+      remark.severity = Severity::Remark;
+      diagnostics.report(remark.help("another --seed may give another"));
+    }
+
+    std::vector<RankedAmplitude> largest;
+    uint64_t total = 0;
+    shot.path->state.forEach({}, [&](Bits basis, Amplitude amplitude) {
+      if (std::norm(amplitude) < negligible)
+        return;
+      ++total;
+      RankedAmplitude entry{std::llround(std::norm(amplitude) * 1e13), BitsBuffer(basis),
+                            amplitude};
+      if (largest.size() == maxPrintedAmplitudes && !(entry < largest.back()))
+        return;
+      largest.insert(llvm::upper_bound(largest, entry), std::move(entry));
+      if (largest.size() > maxPrintedAmplitudes)
+        largest.pop_back();
+    });
+    auto rounded = [](double part) { return std::abs(part) < 5e-7 ? 0 : part; };
+    for (const RankedAmplitude &entry : largest)
+      out << fmt::format("|{}> {:+.6f}{:+.6f}i {:.6f}\n", resultQubits(entry.basis),
+                         rounded(entry.amplitude.real()), rounded(entry.amplitude.imag()),
+                         std::norm(entry.amplitude));
+    if (total > largest.size())
+      out << "... and " << total - largest.size() << " more\n";
+  }
+
+private:
+  /// Runs a group to the end. Where its shots part, the larger half waits, so that few groups do.
+  void finish(ShotGroup &group) {
+    size_t replayed = group.path ? group.outcomes.size() : 0;
+    if (!group.path)
+      group.path =
+          executor.start(State(active.size(), BitsBuffer(wordsFor(active.size())), budget));
+    try {
+      while (const Instruction *stop = executor.advance(*group.path)) {
+        const std::array<double, 2> chances = executor.probabilities(*group.path, *stop);
+        if (replayed == group.outcomes.size())
+          group.outcomes.push_back(chooseOutcome(group, *stop, chances));
+        const bool outcome = group.outcomes[replayed++];
+        executor.settle(*group.path, *stop, outcome, chances[outcome]);
+      }
+    } catch (const OverBudget &) {
+      failTooLarge(group.path->next);
+    }
+  }
+
+  bool chooseOutcome(ShotGroup &group, const Instruction &stop, std::array<double, 2> chances) {
+    if (stop.kind == OpKind::Term && chances[1] > termTolerance)
+      fail(Diagnostic(stop.loc, fmt::format("this qubit is not in the state that `qterm` asserts: "
+                                            "it is wrong with probability {:.3g}",
+                                            chances[1]))
+               .help("undo what changed the qubit first, or `discard` it; the same holds for the "
+                     "ancillas that `within` and `inv` end"));
+    if (stop.kind == OpKind::Term || std::min(chances[0], chances[1]) < negligible)
+      return chances[1] > chances[0];
+    chanceDecided = true;
+    uint64_t ones = 0;
+    for (uint64_t shot = 0; shot < group.shots; ++shot)
+      ones += random.uniform() < chances[1] ? 1 : 0;
+    if (ones == 0 || ones == group.shots)
+      return ones != 0;
+
+    const bool outcome = ones * 2 < group.shots;
+    const uint64_t staying = outcome ? ones : group.shots - ones;
+    ShotGroup other{group.shots - staying, group.outcomes, std::nullopt};
+    other.outcomes.push_back(!outcome);
+    if (group.path->state.bytes() * (waiting.size() + 1) <= budget.bytes / 8) {
+      other.path = group.path;
+      executor.settle(*other.path, stop, !outcome, chances[!outcome]);
+    }
+    waiting.push_back(std::move(other));
+    group.shots = staying;
+    return outcome;
+  }
+
+  [[noreturn]] void failTooLarge(size_t at) const {
+    fail(Diagnostic(circuit.instructions[std::min(at, circuit.instructions.size() - 1)].loc,
+                    fmt::format("the state is too large to simulate: here it spreads over "
+                                "millions of the 2^{} basis states, and {:.1f} GB of memory hold "
+                                "those of {} qubits",
+                                active.size(), static_cast<double>(budget.bytes) / 1e9,
+                                std::bit_width(budget.bytes / sizeof(Amplitude)) - 1))
+             .help("run it at a smaller size; --emit=stats counts a circuit of any size"));
+  }
+
+  /// One pass over the state meets the shots' random numbers, which are drawn in rising order.
+  void sample(Path &path, uint64_t shots) {
+    double point = 0;
+    auto drawNext = [&] {
+      point = 1 - (1 - point) * std::pow(random.uniform(), 1 / static_cast<double>(shots));
+    };
+    drawNext();
+    double passed = 0;
+    double mostLikely = 0;
+    BitsBuffer likeliest;
+    path.state.forEach({}, [&](Bits basis, Amplitude amplitude) {
+      passed += std::norm(amplitude);
+      if (std::norm(amplitude) > mostLikely) {
+        mostLikely = std::norm(amplitude);
+        likeliest.assign(basis.begin(), basis.end());
+      }
+      uint64_t hits = 0;
+      for (; shots > 0 && point < passed; ++hits)
+        if (--shots > 0)
+          drawNext();
+      count(path, basis, hits);
+    });
+    count(path, likeliest, shots); // any that rounding left past the end
+  }
+
+  void count(const Path &path, Bits basis, uint64_t hits) {
+    if (hits == 0)
+      return;
+    const BitsBuffer bits = executor.finalBits(path, basis);
+    std::string text;
+    for (uint32_t bit = circuit.layout.numResultBits; bit-- > 0;)
+      text += bitOf(bits, bit) ? '1' : '0';
+    counts[text] += hits;
+  }
+
+  /// Leaves the result qubits in a state of their own.
+  void measureOtherQubits(State &state) {
+    for (uint32_t qubit = active[circuit.layout.numResultQubits]; qubit < active.size(); ++qubit) {
+      const std::array<double, 2> chances = state.probabilities(qubit);
+      if (std::min(chances[0], chances[1]) < negligible)
+        continue;
+      chanceDecided = true;
+      const bool outcome = random.uniform() < chances[1];
+      Step collapse{{}, qubit, {}};
+      collapse.matrix[outcome ? 3 : 0] = 1 / std::sqrt(chances[outcome]);
+      state.apply(collapse);
+    }
+  }
+
+  std::string resultQubits(Bits basis) const {
+    std::string text;
+    for (uint32_t qubit = circuit.layout.numResultQubits; qubit-- > 0;)
+      text += active.contains(qubit) && bitOf(basis, active[qubit]) ? '1' : '0';
+    return text;
+  }
+
+  const FlatCircuit &circuit;
+  ActiveQubits active;
+  GateSteps steps;
+  Executor executor;
+  Random random;
+  Budget budget;
+  std::vector<ShotGroup> waiting;
+  std::map<std::string, uint64_t> counts;
+  bool chanceDecided = false;
+};
+
+} // namespace
+} // namespace pqm::sim
+
+void pqm::runCircuit(const FlatCircuit &circuit, const AngleTable &angles,
+                     const RunOptions &options, Diagnostics &diagnostics, llvm::raw_ostream &out) {
+  sim::Runner runner(circuit, angles, options);
+  if (circuit.layout.numResultBits > 0)
+    runner.printCounts(options.shots, out);
+  else
+    runner.printAmplitudes(diagnostics, out);
+}
