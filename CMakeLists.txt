@@ -3,6 +3,7 @@ cmake_minimum_required(VERSION 3.20)
 project(pqm VERSION 0.1.0 LANGUAGES C CXX DESCRIPTION "A compiler from Proto-Quipper-M to OpenQASM")
 
 option(PQM_BUILD_TESTS "Build the unit tests" OFF)
+option(PQM_FUZZ "Build the libFuzzer targets; needs Clang" OFF)
 option(PQM_WERROR "Treat compiler warnings as errors" OFF)
 set(PQM_SANITIZE "" CACHE STRING "Sanitizers to build with, as -fsanitize= takes them")
 
@@ -22,5 +23,10 @@ include(tools/cmake/Layers.cmake)
 add_subdirectory(lib)
 add_subdirectory(tools)
 if(PQM_BUILD_TESTS)
+  enable_testing()
   add_subdirectory(test)
+elseif(PQM_FUZZ)
+  add_subdirectory(test/fuzz)
 endif()
+
+include(tools/cmake/Install.cmake)

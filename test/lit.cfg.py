@@ -2,6 +2,7 @@
 
 # ruff: noqa: F821 (lit defines `config` and `lit_config`)
 import os
+import sys
 
 import lit.formats
 
@@ -9,7 +10,7 @@ build = os.path.abspath(lit_config.params["build"])
 config.name = "pqmc"
 config.test_format = lit.formats.ShTest(execute_external=True)
 config.suffixes = [".pqm", ".qasm", ".ir", ".test"]
-config.excludes = ["Inputs", "bench"]
+config.excludes = ["Inputs", "bench", "fuzz"]
 config.test_source_root = os.path.dirname(__file__)
 config.test_exec_root = os.path.join(build, "lit")
 folders = [os.path.join(build, "bin"), lit_config.params["tools"], os.environ["PATH"]]
@@ -19,3 +20,7 @@ config.environment["PQMC_SELF_CHECK"] = "1"
 config.substitutions.append(
     ("%examples", os.path.join(config.test_source_root, "..", "docs", "examples"))
 )
+config.substitutions.append(("%build", build))
+config.substitutions.append(("%python", sys.executable))
+if lit_config.params.get("sanitize"):
+    config.available_features.add("sanitizers")

@@ -1,2 +1,3 @@
 add_subdirectory(pqmc)
 add_subdirectory(pqm-opt)
+add_subdirectory(pqm-reference)

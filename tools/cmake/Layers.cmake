@@ -6,6 +6,8 @@ target_include_directories(pqmOptions SYSTEM INTERFACE ${LLVM_INCLUDE_DIRS})
 # Contracting a * b + c would make the output depend on the processor.
 target_compile_options(pqmOptions INTERFACE -Wall -Wextra -Wno-missing-field-initializers
   -ffp-contract=off -ffunction-sections $<$<BOOL:${PQM_WERROR}>:-Werror>)
+# Clang would warn inside libstdc++ 12's own std::stable_sort.
+target_compile_options(pqmOptions INTERFACE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
 # Support's Format.cpp holds fmt's compiled part, so that no shared library is needed.
 target_include_directories(pqmOptions SYSTEM INTERFACE
   $<TARGET_PROPERTY:fmt::fmt-header-only,INTERFACE_INCLUDE_DIRECTORIES>)

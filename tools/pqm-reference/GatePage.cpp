@@ -1,0 +1,58 @@
+// Describes each row of the gate table, with what it costs in each basis.
+#include "Pages.h"
+#include "pqm/Circuit/Decompose.h"
+#include "pqm/Support/Diagnostic.h"
+
+namespace pqm::reference {
+namespace {
+
+std::string costIn(Basis basis, OpKind kind) {
+  AngleTable angles;
+  Instruction gate = Instruction::make(kind);
+  for (uint32_t qubit = 0; qubit < infoOf(kind).numQubits; ++qubit)
+    gate.operands[qubit] = qubit;
+  if (infoOf(kind).hasAngle)
+    gate.setAngle(angles.intern(angles.input("theta")));
+  std::vector<Instruction> parts;
+  try {
+    decompose(gate, {basis, gatesOf(basis)}, angles, parts);
+  } catch (const CompileError &) {
+    return "some angles";
+  }
+  const auto wide =
+      llvm::count_if(parts, [](Instruction part) { return part.qubits().size() > 1; });
+  return wide == 0 ? fmt::to_string(parts.size()) : fmt::format("{} ({})", parts.size(), wide);
+}
+
+} // namespace
+
+void writeGatePage(llvm::raw_ostream &out) {
+  constexpr std::array bases{Basis::Std, Basis::Nam, Basis::CliffordT, Basis::Ibm};
+  out << R"(<!-- Generated from the gate table in lib/Circuit by `tools/dev docs`. -->
+# Gates
+
+Each gate has the matrix of Qiskit's gate of the same name, global phase included. Controls come
+first. `U(theta, phi, lambda)` is `P(lambda)`, then `RY(theta)`, then `P(phi)`.
+
+The last four columns say how many gates `-O0` writes for it under each `--basis`, and in brackets
+how many of those are on several qubits. `clifford-t` takes only the angles that it can express
+exactly.
+
+| gate | qubits | inverse |)";
+  for (const Basis basis : bases)
+    out << " `" << nameOf(basis) << "` |";
+  out << "\n| --- | --- | --- | --- | --- | --- | --- |\n";
+  for (unsigned row = 0; row < numGateKinds; ++row) {
+    const auto kind = static_cast<OpKind>(row);
+    const OpInfo &info = infoOf(kind);
+    out << fmt::format("| `{}{}` | {} | `{}{}` |", llvm::StringRef(info.sourceName),
+                       info.hasAngle ? "(theta)" : "", info.numQubits,
+                       llvm::StringRef(infoOf(info.inverse).sourceName),
+                       info.hasAngle ? "(-theta)" : "");
+    for (const Basis basis : bases)
+      out << ' ' << costIn(basis, kind) << " |";
+    out << '\n';
+  }
+}
+
+} // namespace pqm::reference

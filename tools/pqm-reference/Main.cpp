@@ -1,0 +1,21 @@
+// pqm-reference: prints one generated page.
+#include "Pages.h"
+
+#include "llvm/ADT/StringSwitch.h"
+
+int main(int argc, char **argv) {
+  using namespace pqm::reference;
+  auto *write = llvm::StringSwitch<void (*)(llvm::raw_ostream &)>(argc == 2 ? argv[1] : "")
+                    .Case("command-line", writeCommandLinePage)
+                    .Case("gates", writeGatePage)
+                    .Case("manual", writeManualPage)
+                    .Case("bash", writeBashCompletion)
+                    .Case("zsh", writeZshCompletion)
+                    .Default(nullptr);
+  if (!write) {
+    llvm::errs() << "Usage: pqm-reference command-line|gates|manual|bash|zsh\n";
+    return 2;
+  }
+  write(llvm::outs());
+  return 0;
+}
