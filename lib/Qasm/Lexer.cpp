@@ -1,0 +1,235 @@
+// The lexer. A NUL follows the text, so looking one character ahead needs no check.
+#include "Lexer.h"
+
+#include "pqm/Support/Characters.h"
+
+#include "llvm/ADT/StringExtras.h"
+
+namespace pqm::qasm {
+namespace {
+
+bool isBeyondAscii(char byte) { return static_cast<unsigned char>(byte) >= 0x80; }
+
+bool isNameByte(char byte) {
+  static constexpr auto table = [] {
+    std::array<bool, 256> entries{};
+    for (const char letter :
+         std::string_view("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"))
+      entries[letter] = true;
+    return entries;
+  }();
+  return table[static_cast<unsigned char>(byte)];
+}
+
+const char *afterDigits(const char *at) {
+  while (llvm::isDigit(*at) || (*at == '_' && llvm::isDigit(at[1])))
+    ++at;
+  return at;
+}
+
+} // namespace
+
+Names::Names() {
+  // In the order of their kinds.
+  constexpr llvm::StringLiteral keywords =
+      "OPENQASM include qreg creg gate opaque measure reset barrier if pi qubit const input output "
+      "let else for in box pragma ctrl negctrl inv pow true false int uint float angle bool bit";
+  constexpr llvm::StringLiteral unsupported =
+      "while switch def defcal defcalgrammar cal extern delay stretch duration durationof break "
+      "continue return end array complex";
+  auto kind = static_cast<unsigned>(TokenKind::OpenQasm);
+  for (llvm::StringRef keyword : llvm::split(keywords, ' '))
+    entries[keyword].keyword = static_cast<TokenKind>(kind++);
+  for (llvm::StringRef keyword : llvm::split(unsupported, ' '))
+    entries[keyword].keyword = TokenKind::Unsupported;
+}
+
+void Lexer::next(Token &token) {
+  while (*at == ' ' || *at == '\n')
+    ++at;
+  if (*at < '!' || *at == '/' || isBeyondAscii(*at))
+    skipBlanksAndComments();
+  const char *start = at;
+  token.name = nullptr;
+  token.kind = scan(token);
+  token.text = {start, static_cast<size_t>(at - start)};
+}
+
+void Lexer::skipBlanksAndComments() {
+  while (at != end) {
+    const llvm::StringRef rest(at, end - at);
+    if (llvm::isSpace(*at)) {
+      ++at;
+    } else if (rest.starts_with("//")) {
+      takeRestOfLine();
+    } else if (rest.starts_with("/*")) {
+      const size_t close = rest.find("*/", 2);
+      if (close == llvm::StringRef::npos)
+        diagnostics->error(rangeOf(rest.take_front(2)), "this comment is never closed by `*/`");
+      at = close == llvm::StringRef::npos ? end : at + close + 2;
+    } else if (const Character character = firstCharacter(rest);
+               isBeyondAscii(*at) && character.isValid && isBlank(character.code)) {
+      at += character.bytes;
+    } else {
+      return;
+    }
+  }
+}
+
+llvm::StringRef Lexer::takeRestOfLine() {
+  const llvm::StringRef line = llvm::StringRef(at, end - at).split('\n').first;
+  at = line.end();
+  return line;
+}
+
+std::optional<uint32_t> Lexer::takeIndexBelow(uint32_t size) {
+  if (*at != '[' || !llvm::isDigit(at[1]))
+    return std::nullopt;
+  const char *digit = at + 1;
+  uint64_t index = 0;
+  for (; llvm::isDigit(*digit) && index < size; ++digit)
+    index = index * 10 + (*digit - '0');
+  if (*digit != ']' || index >= size)
+    return std::nullopt;
+  at = digit + 1;
+  return index;
+}
+
+TokenKind Lexer::invalid(Diagnostic error) {
+  diagnostics->report(std::move(error));
+  return TokenKind::Invalid;
+}
+
+TokenKind Lexer::scan(Token &token) {
+  if (*at == ';' || *at == ',')
+    return *at++ == ';' ? TokenKind::Semicolon : TokenKind::Comma;
+  if (llvm::isDigit(*at) || (*at == '.' && llvm::isDigit(at[1])))
+    return scanNumber();
+  if (isNameByte(*at))
+    return scanName(token);
+  if (at == end)
+    return TokenKind::End;
+  if (*at == '"' || *at == '\'')
+    return scanString();
+  if (*at == '$' && llvm::isDigit(at[1])) {
+    at = afterDigits(at + 1);
+    return TokenKind::PhysicalQubit;
+  }
+  if (llvm::StringRef(at, end - at).starts_with("#pragma")) {
+    at += std::string_view("#pragma").size();
+    return TokenKind::Pragma;
+  }
+  if (const TokenKind kind = scanPunctuation(); kind != TokenKind::Invalid)
+    return kind;
+
+  const Character character = firstCharacter({at, static_cast<size_t>(end - at)});
+  if (character.isValid && isLetter(character.code))
+    return scanName(token);
+  const SourceLoc loc = file.locAt(at);
+  at += character.bytes;
+  if (character.isValid && asciiSpelling(character.code) == "-")
+    return TokenKind::Minus;
+  return invalid(unexpectedCharacter(loc, character));
+}
+
+TokenKind Lexer::scanName(Token &token) {
+  const char *start = at;
+  bool isAscii = true;
+  while (true) {
+    while (isNameByte(*at))
+      ++at;
+    if (!isBeyondAscii(*at))
+      break;
+    const Character character = firstCharacter({at, static_cast<size_t>(end - at)});
+    if (!character.isValid || !continuesName(character.code))
+      break;
+    at += character.bytes;
+    isAscii = false;
+  }
+  const llvm::StringRef spelling(start, at - start);
+  token.name = isAscii ? &names[spelling] : &names[normalizeName(spelling)];
+  const TokenKind keyword = token.name->second.keyword;
+  return isVersion2 && keyword >= TokenKind::Qubit ? TokenKind::Identifier : keyword;
+}
+
+TokenKind Lexer::scanNumber() {
+  const char *start = at;
+  TokenKind kind = TokenKind::Integer;
+  if (*at == '0' && llvm::StringRef("xXbBo").contains(at[1])) {
+    while (isNameByte(*at))
+      ++at;
+    return kind;
+  }
+  at = afterDigits(at);
+  if (*at == '.') {
+    kind = TokenKind::Decimal;
+    at = afterDigits(at + 1);
+  }
+  if (*at == 'e' || *at == 'E') {
+    if (const char *digits = at + (at[1] == '+' || at[1] == '-' ? 2 : 1); llvm::isDigit(*digits)) {
+      kind = TokenKind::Decimal;
+      at = afterDigits(digits);
+    }
+  }
+  if (!isNameByte(*at))
+    return kind;
+
+  const llvm::StringRef number(start, at - start);
+  const llvm::StringRef suffix = llvm::StringRef(at, end - at).take_while(isNameByte);
+  at = suffix.end();
+  const SourceRange range = rangeOf({start, static_cast<size_t>(at - start)});
+  if (suffix == "im")
+    return invalid({range, "complex numbers are not supported"});
+  if (llvm::is_contained<llvm::StringRef>({"dt", "ns", "us", "ms", "s"}, suffix))
+    return invalid({range, "durations are not supported"});
+  return invalid(Diagnostic(range, "a name follows this number directly")
+                     .help(fmt::format("to multiply, write `{}*{}`", number, suffix)));
+}
+
+TokenKind Lexer::scanString() {
+  const char *start = at++;
+  while (at != end && *at != *start && *at != '\n')
+    ++at;
+  if (*at != *start)
+    return invalid({file.locAt(start), "this string is not closed on its line"});
+  ++at;
+  return TokenKind::String;
+}
+
+TokenKind Lexer::scanPunctuation() {
+  using enum TokenKind;
+  auto follows = [&](char second) {
+    const bool matches = *at == second;
+    at += matches ? 1 : 0;
+    return matches;
+  };
+  auto orAssign = [&](TokenKind kind) { return follows('=') ? CompoundAssign : kind; };
+  // clang-format off
+  switch (*at++) {
+  case '(': return LeftParen;
+  case ')': return RightParen;
+  case '[': return LeftBracket;
+  case ']': return RightBracket;
+  case '{': return LeftBrace;
+  case '}': return RightBrace;
+  case ':': return Colon;
+  case '@': return At;
+  case '~': return Tilde;
+  case '=': return follows('=') ? Equal : Assign;
+  case '!': return follows('=') ? NotEqual : Bang;
+  case '+': return follows('+') ? PlusPlus : orAssign(Plus);
+  case '-': return follows('>') ? Arrow : orAssign(Minus);
+  case '*': return orAssign(follows('*') ? StarStar : Star);
+  case '/': return orAssign(Slash);
+  case '%': return orAssign(Percent);
+  case '^': return orAssign(Caret);
+  case '&': return follows('&') ? AmpAmp : orAssign(Amp);
+  case '|': return follows('|') ? PipePipe : orAssign(Pipe);
+  case '<': return follows('<') ? orAssign(ShiftLeft) : follows('=') ? LessEqual : Less;
+  case '>': return follows('>') ? orAssign(ShiftRight) : follows('=') ? GreaterEqual : Greater;
+  default: --at; return Invalid;
+  }
+  // clang-format on
+}
+
+} // namespace pqm::qasm

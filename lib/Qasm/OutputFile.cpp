@@ -1,0 +1,77 @@
+// Writes the top of a file, and prepares the text of operands and arguments.
+#include "OutputFile.h"
+
+#include "AngleText.h"
+
+namespace pqm::qasm {
+
+WireNames::WireNames(llvm::ArrayRef<Register> registers, Style style)
+    : registers(registers), style(style) {
+  for (const Register &reg : registers)
+    ends.push_back(size() + reg.size);
+  cache.resize(size());
+}
+
+std::string WireNames::operator[](uint32_t wire) const {
+  if (style == Style::Physical)
+    return fmt::format("${}", wire);
+  const size_t index = llvm::upper_bound(ends, wire) - ends.begin();
+  const Register &reg = registers[index];
+  const std::string offset = std::to_string(wire + reg.size - ends[index]);
+  return style == Style::Plain ? reg.name + offset : reg.name + '[' + offset + ']';
+}
+
+void WireNames::append(uint32_t wire, TextBuffer &text) {
+  if (cache[wire].size != 0)
+    return text.append(cache[wire].str());
+  const std::string operand = ' ' + (*this)[wire];
+  cache[wire] = Snippet(operand);
+  text.append(operand);
+}
+
+void AngleNames::append(AngleId angle, TextBuffer &text) {
+  cache.resize(angles.size());
+  Snippet &cached = cache[static_cast<uint32_t>(angle)];
+  if (cached.size != 0)
+    return text.append(cached.str());
+  const std::string argument = '(' + angleText(angles[angle], inputs, decimal) + ')';
+  cached = Snippet(argument);
+  text.append(argument);
+}
+
+OutputFile::OutputFile(const Layout &layout, InstructionSource source, AngleTable &angles,
+                       const WriteOptions &options, Diagnostics &diagnostics,
+                       llvm::raw_ostream &out)
+    : angles(angles), options(options), diagnostics(diagnostics), text(out), names(options.dialect),
+      registerTests(options.dialect == Dialect::Qasm2
+                        ? std::make_optional<RegisterTests>(layout, source, diagnostics)
+                        : std::nullopt),
+      declared(declare(layout, registerTests ? registerTests->registers() : bitRegistersOf(layout),
+                       angles, options.dialect, names)),
+      arguments(angles, declared.inputs, options.decimalAngles) {}
+
+void OutputFile::writeHeader() {
+  text.append(options.dialect == Dialect::Qasm2   ? "OPENQASM 2.0;\ninclude \"qelib1.inc\";\n"
+              : options.dialect == Dialect::Qasm3 ? "OPENQASM 3.0;\ninclude \"stdgates.inc\";\n"
+                                                  : "OPENQASM 3.0;\n");
+}
+
+void OutputFile::writeDeclarations() {
+  std::vector<llvm::StringRef> inputs(declared.inputs.begin(), declared.inputs.end());
+  llvm::sort(inputs);
+  for (llvm::StringRef input : inputs)
+    text.append(fmt::format("input float[64] {};\n", input));
+
+  const bool version2 = options.dialect == Dialect::Qasm2;
+  auto declareAll = [&](llvm::ArrayRef<Register> registers, llvm::StringRef keyword) {
+    for (const Register &reg : registers)
+      if (reg.size > 0)
+        text.append(version2 ? fmt::format("{} {}[{}];\n", keyword, reg.name, reg.size)
+                             : fmt::format("{}[{}] {};\n", keyword, reg.size, reg.name));
+  };
+  if (!declared.physicalQubits)
+    declareAll(declared.qubits, version2 ? "qreg" : "qubit");
+  declareAll(declared.bits, version2 ? "creg" : "bit");
+}
+
+} // namespace pqm::qasm

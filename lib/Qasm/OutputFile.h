@@ -1,0 +1,69 @@
+// What all statements of an output file share: its names, its declarations and its buffer.
+#pragma once
+
+#include "Conditions.h"
+#include "Names.h"
+#include "TextBuffer.h"
+
+namespace pqm::qasm {
+
+/// How the wires of some registers are written as operands. It refers to the registers.
+class WireNames {
+public:
+  /// `q[3]`, `$3` or `q3`.
+  enum class Style : uint8_t { Indexed, Physical, Plain };
+
+  WireNames(llvm::ArrayRef<Register> registers, Style style);
+
+  uint32_t size() const { return ends.empty() ? 0 : ends.back(); }
+  std::string operator[](uint32_t wire) const;
+  /// Appends a space and the wire's name.
+  void append(uint32_t wire, TextBuffer &text);
+  /// That text for each wire that has been appended, if it is short.
+  const Snippet *snippets() const { return cache.data(); }
+
+private:
+  llvm::ArrayRef<Register> registers;
+  Style style;
+  std::vector<uint32_t> ends;
+  std::vector<Snippet> cache;
+};
+
+/// How angles are written as arguments, where the inputs have certain names.
+class AngleNames {
+public:
+  AngleNames(const AngleTable &angles, llvm::ArrayRef<std::string> inputs, bool decimal)
+      : angles(angles), inputs(inputs), decimal(decimal) {}
+
+  /// Appends the angle in parentheses.
+  void append(AngleId angle, TextBuffer &text);
+  /// That text, by id, for each angle that has been appended, if it is short.
+  llvm::ArrayRef<Snippet> snippets() const { return cache; }
+
+private:
+  const AngleTable &angles;
+  llvm::ArrayRef<std::string> inputs;
+  bool decimal;
+  std::vector<Snippet> cache;
+};
+
+struct OutputFile {
+  /// Chooses the names. It writes nothing, and reads `source` only for version 2.
+  OutputFile(const Layout &layout, InstructionSource source, AngleTable &angles,
+             const WriteOptions &options, Diagnostics &diagnostics, llvm::raw_ostream &out);
+
+  void writeHeader();
+  void writeDeclarations();
+
+  AngleTable &angles;
+  const WriteOptions &options;
+  Diagnostics &diagnostics;
+  TextBuffer text;
+  NameTable names;
+  /// Set for version 2.
+  std::optional<RegisterTests> registerTests;
+  Declarations declared;
+  AngleNames arguments;
+};
+
+} // namespace pqm::qasm

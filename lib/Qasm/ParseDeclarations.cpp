@@ -1,0 +1,302 @@
+// Parses includes, registers, constants, inputs, aliases and gate definitions.
+#include "Library.h"
+#include "Parser.h"
+
+#include "llvm/ADT/ScopeExit.h"
+#include "llvm/Support/FileSystem.h"
+#include "llvm/Support/Path.h"
+#include "llvm/Support/SaveAndRestore.h"
+
+namespace pqm::qasm {
+namespace {
+
+/// The first ordinary file of this name beside `includer`, or else under one of the roots.
+std::optional<std::string> findInclude(llvm::StringRef name, const SourceFile &includer,
+                                       llvm::ArrayRef<std::string> roots) {
+  llvm::SmallVector<llvm::StringRef> folders{
+      includer.origin == SourceOrigin::Disk ? llvm::sys::path::parent_path(includer.name) : ""};
+  folders.append(roots.begin(), roots.end());
+  for (llvm::StringRef folder : folders) {
+    llvm::SmallString<128> path(llvm::sys::path::is_absolute(name) ? "" : folder);
+    llvm::sys::path::append(path, name);
+    if (llvm::sys::fs::is_regular_file(path))
+      return path.str().str();
+  }
+  return std::nullopt;
+}
+
+[[noreturn]] void failTooManyWires(SourceRange range, bool bits) {
+  throw FatalError({range, fmt::format("the file has more than the limit of {} {}", limit::qubits,
+                                       bits ? "bits" : "qubits")});
+}
+
+[[noreturn]] void failMixedQubits(SourceRange range) {
+  fail(range, "a file cannot both declare qubits and use physical ones such as `$0`");
+}
+
+} // namespace
+
+void Parser::parseInclude() {
+  requireTopLevel("`include`");
+  advance();
+  const SourceRange range = here();
+  const llvm::StringRef quoted = token.text;
+  expect(TokenKind::String, "the name of a file in quotes");
+  const llvm::StringRef name = quoted.drop_front().drop_back();
+  if (const uint8_t library = libraryOfFile(name); library != 0)
+    includeLibrary(library, range);
+  else
+    includeFile(name, range);
+  expectSemicolon();
+}
+
+void Parser::includeLibrary(uint8_t library, SourceRange range) {
+  program.libraries = (program.libraries & ~library::braket) | library;
+  for (const Gate &gate : program.gates)
+    if (const LibraryGate *entry = findLibraryGate(gate.name);
+        entry != nullptr && (entry->definedBy & library) != 0)
+      fail(Diagnostic(range, fmt::format("this library defines `{}` again", gate.name))
+               .note(gate.declaration, "the first definition is here"));
+}
+
+void Parser::includeFile(llvm::StringRef name, SourceRange range) {
+  const std::optional<std::string> path = findInclude(name, file, program.includeRoots);
+  if (!path) {
+    Diagnostic error(range, fmt::format("cannot find the file `{}`", name));
+    const llvm::StringRef nearest = nearestName(name, {"qelib1.inc", "stdgates.inc"});
+    // Every gate that it would have defined would be an error too.
+    throw FatalError(error.help(nearest.empty()
+                                    ? "it is looked for beside this file, then under each `-I`"
+                                    : fmt::format("did you mean `{}`?", nearest)));
+  }
+  for (const auto [place, open] : llvm::enumerate(program.openFiles)) {
+    if (open.file->origin != SourceOrigin::Disk ||
+        !llvm::sys::fs::equivalent(open.file->name, *path))
+      continue;
+    Diagnostic error(range, fmt::format("`{}` includes itself", name));
+    for (const Program::OpenFile &link : llvm::drop_begin(program.openFiles, place + 1))
+      error.note(link.includedAt, "the cycle goes through this `include`");
+    fail(error);
+  }
+  if (++program.includeCount > limit::nesting)
+    throw FatalError(
+        {range, fmt::format("the program has more than the limit of {} includes", limit::nesting)});
+
+  const llvm::ErrorOr<const SourceFile *> included = program.sources.load(*path);
+  if (!included)
+    throw FatalError(
+        {range, fmt::format("cannot read `{}`: {}", *path, included.getError().message())});
+  program.openFiles.push_back({*included, range});
+  Parser(program, **included).parseStatements();
+  program.openFiles.pop_back();
+}
+
+uint32_t Parser::parseSize() {
+  expect(TokenKind::LeftBracket, "`[` and a size");
+  const SourceLoc begin = here().begin;
+  const Int size = parseConstantInteger("a size");
+  if (size.isNegative())
+    fail(rangeFrom(begin), fmt::format("a size cannot be {}", size.toString()));
+  expect(TokenKind::RightBracket, "`]`");
+  return std::min(size, Int(limit::qubits + 1)).getSmall();
+}
+
+Wires Parser::allocate(bool bits, llvm::StringRef name, uint32_t size, SourceRange range) {
+  Layout &layout = program.layout;
+  uint32_t &count = bits ? layout.numBits : layout.numQubits;
+  if (!bits && layout.physicalQubits)
+    failMixedQubits(range);
+  if (count + size > limit::qubits)
+    failTooManyWires(range, bits);
+  if (size > 0)
+    (bits ? layout.bitRegisters : layout.qubitRegisters).push_back({name.str(), size});
+  return {bits, false, size, std::exchange(count, count + size)};
+}
+
+void Parser::parseRegister(Statement &statement) {
+  requireTopLevel("the declaration of a register");
+  const bool bits = at(TokenKind::Creg) || at(TokenKind::Bit);
+  const bool sizeComesLast = at(TokenKind::Qreg) || at(TokenKind::Creg);
+  advance();
+  std::optional<uint32_t> size;
+  if (!sizeComesLast && at(TokenKind::LeftBracket))
+    size = parseSize();
+  const Token name = expectName("the name of the register");
+  const SourceRange range = lexer.rangeOf(name.text);
+  Wires wires;
+  declareEvenIfFailing(name, [&] {
+    if (!sizeComesLast && at(TokenKind::LeftBracket))
+      fail(Diagnostic(here(), "the size of a register belongs after its type")
+               .help(fmt::format("write `{}[n] {};`", bits ? "bit" : "qubit", name.text)));
+    if (at(TokenKind::LeftBracket) || program.isVersion2)
+      size = parseSize();
+    wires = allocate(bits, name.name->first(), size.value_or(1), range);
+  });
+  wires.isScalar = !size;
+  Symbol &symbol = declare(name);
+  symbol.value = wires;
+  symbol.holdsBits = bits;
+
+  if (bits && accept(TokenKind::Assign)) {
+    if (at(TokenKind::Measure))
+      return parseMeasurement(statement, operandOf(constant(wires, range), /*bits=*/true));
+    const ExprPtr start = parseExpression();
+    if (start->mentionsBits || !evaluateInteger(*start).isZero())
+      fail(Diagnostic(start->range, "a bit that starts at any value but 0 is not supported")
+               .help("only a `measure` can write a bit"));
+  }
+  expectSemicolon();
+}
+
+Wire Parser::physicalQubit() {
+  requireOutsideGate("a physical qubit");
+  Layout &layout = program.layout;
+  if (!layout.physicalQubits && layout.numQubits > 0)
+    failMixedQubits(here());
+  uint32_t index = 0;
+  if (token.text.drop_front().getAsInteger(10, index) || index >= limit::qubits)
+    failTooManyWires(here(), /*bits=*/false);
+  layout.physicalQubits = true;
+  layout.numQubits = std::max(layout.numQubits, index + 1);
+  advance();
+  return index;
+}
+
+uint32_t Parser::scratchBit(SourceRange range) {
+  if (!program.scratchRegister) {
+    program.scratchRegister = program.layout.bitRegisters.size();
+    program.scratchBit = allocate(/*bits=*/true, "", 1, range)[0];
+  }
+  return program.scratchBit;
+}
+
+ScalarType Parser::parseType() {
+  if (at(TokenKind::Unsupported))
+    failUnsupported();
+  if (!atType())
+    failExpected("a type such as `int` or `float`");
+  ScalarType type{static_cast<ScalarType::Kind>(static_cast<unsigned>(token.kind) -
+                                                static_cast<unsigned>(TokenKind::Int))};
+  advance();
+  if (at(TokenKind::LeftBracket)) {
+    const SourceLoc begin = here().begin;
+    type.width = parseSize();
+    if (type.width == 0 || type.width > limit::exactRealBits)
+      fail(rangeFrom(begin),
+           fmt::format("the width of a type must be from 1 to {}", limit::exactRealBits));
+  }
+  return type;
+}
+
+void Parser::parseConstant() {
+  advance();
+  const ScalarType type = parseType();
+  const Token name = expectName("the name of the constant");
+  declareEvenIfFailing(name, [&] {
+    expect(TokenKind::Assign, "`=` and the value of the constant");
+    const ExprPtr expr =
+        type.kind == ScalarType::Kind::Float || type.kind == ScalarType::Kind::Angle
+            ? parseRealExpression()
+            : parseExpression();
+    if (!expr->isConstant() || expr->mentionsBits)
+      fail(expr->range, fmt::format("the value of `{}` is not constant", name.text));
+    Value value = placed(expr->range, [&] { return convert(expr->value, type, /*isCast=*/false); });
+    declare(name).value = std::move(value);
+  });
+  expectSemicolon();
+}
+
+void Parser::parseInput() {
+  requireTopLevel("`input`");
+  advance();
+  const SourceLoc begin = here().begin;
+  const ScalarType::Kind kind = parseType().kind;
+  const SourceRange typeRange = rangeFrom(begin);
+  const Token name = expectName("the name of the input");
+  Symbol &symbol = declare(name);
+  symbol.isBroken = kind != ScalarType::Kind::Float && kind != ScalarType::Kind::Angle;
+  if (symbol.isBroken)
+    fail(typeRange, "an `input` that is no `float` or `angle` is not supported");
+  symbol.value = program.angles.input(name.name->first());
+  expectSemicolon();
+}
+
+void Parser::refuseVariable() {
+  const SourceLoc begin = here().begin;
+  parseType();
+  if (at(TokenKind::Identifier) && token.name->second.symbol == nullptr)
+    declare(token).isBroken = true;
+  fail(
+      Diagnostic(rangeFrom(begin), fmt::format("a classical variable of type `{}` is not supported",
+                                               program.sources.text(rangeFrom(begin))))
+          .help("declare it `const` if it never changes"));
+}
+
+void Parser::parseAlias(Statement &statement) {
+  advance();
+  const Token name = expectName("the name of the alias");
+  declareEvenIfFailing(name, [&] {
+    expect(TokenKind::Assign, "`=`");
+    ExprPtr wires = parseExpression();
+    if (wires->isConstant())
+      evaluateWires(*wires, wires->mentionsBits);
+    Symbol &symbol = declare(name);
+    symbol.holdsBits = wires->mentionsBits;
+    symbol.isVariable = !wires->isConstant();
+    if (symbol.isVariable)
+      statement.action = Alias{&symbol, std::move(wires)};
+    else
+      symbol.value = wires->value;
+  });
+  expectSemicolon();
+}
+
+void Parser::parseGateSignature(Gate &gate) {
+  if (accept(TokenKind::LeftParen)) {
+    parseList(TokenKind::RightParen, [&] {
+      Symbol &parameter = declare(expectName("the name of a parameter"));
+      parameter.isVariable = true;
+      gate.parameters.push_back(&parameter);
+    });
+    expect(TokenKind::RightParen, "`,` or `)`");
+  }
+  gate.numAngles = gate.parameters.size();
+  parseList(TokenKind::LeftBrace, [&] {
+    declare(expectName("the name of a qubit")).value = Wires::single(false, gate.numQubits++);
+  });
+}
+
+void Parser::parseGateDefinition() {
+  requireTopLevel("the definition of a gate");
+  const bool isOpaque = at(TokenKind::Opaque);
+  advance();
+  const Token name = expectName("the name of the gate");
+  const SourceRange range = lexer.rangeOf(name.text);
+  const Gate *&binding = name.name->second.gate;
+  if (binding != nullptr && binding->declaration.begin)
+    fail(Diagnostic(range, fmt::format("the gate `{}` is defined twice", name.text))
+             .note(binding->declaration, "the first definition is here"));
+  if (const LibraryGate *entry = findLibraryGate(name.text);
+      entry != nullptr && (entry->definedBy & program.libraries) != 0)
+    fail(Diagnostic(range, fmt::format("the gate `{}` is built in, or comes with an included "
+                                       "library",
+                                       name.text))
+             .help("give this one another name, or remove it"));
+
+  Gate &gate = program.gates.emplace_back(Gate{Gate::Kind::Broken, name.name->first()});
+  gate.declaration = range;
+  const auto bind = llvm::make_scope_exit([&] { binding = &gate; });
+  const Scope scope(*this);
+  const llvm::SaveAndRestore inGate(enclosingGate, &gate);
+  parseGateSignature(gate);
+  if (isOpaque) {
+    expectSemicolon();
+  } else {
+    if (!at(TokenKind::LeftBrace))
+      failExpected("`,` or `{`");
+    gate.body = parseBody();
+  }
+  gate.kind = isOpaque ? Gate::Kind::Opaque : Gate::Kind::Defined;
+}
+
+} // namespace pqm::qasm

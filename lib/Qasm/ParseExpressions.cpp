@@ -1,0 +1,308 @@
+// Parses expressions by precedence, and folds each part that is constant.
+#include "Parser.h"
+
+#include "llvm/ADT/StringSwitch.h"
+#include "llvm/Support/SaveAndRestore.h"
+
+namespace pqm::qasm {
+namespace {
+
+struct Infix {
+  Operator op;
+  unsigned precedence;
+};
+
+/// A power binds tighter than a sign before it, and groups to the right.
+constexpr unsigned powerPrecedence = 12;
+
+std::optional<Infix> infixOf(TokenKind kind, bool isVersion2) {
+  using enum TokenKind;
+  // clang-format off
+  switch (kind) {
+  case PlusPlus:     return Infix{Operator::Concatenate, 0};
+  case PipePipe:     return Infix{Operator::Or, 1};
+  case AmpAmp:       return Infix{Operator::And, 2};
+  case Pipe:         return Infix{Operator::BitOr, 3};
+  case Caret:        return isVersion2 ? Infix{Operator::Power, powerPrecedence}
+                                       : Infix{Operator::BitXor, 4};
+  case Amp:          return Infix{Operator::BitAnd, 5};
+  case Equal:        return Infix{Operator::Equal, 6};
+  case NotEqual:     return Infix{Operator::NotEqual, 6};
+  case Less:         return Infix{Operator::Less, 7};
+  case LessEqual:    return Infix{Operator::LessEqual, 7};
+  case Greater:      return Infix{Operator::Greater, 7};
+  case GreaterEqual: return Infix{Operator::GreaterEqual, 7};
+  case ShiftLeft:    return Infix{Operator::ShiftLeft, 8};
+  case ShiftRight:   return Infix{Operator::ShiftRight, 8};
+  case Plus:         return Infix{Operator::Add, 9};
+  case Minus:        return Infix{Operator::Subtract, 9};
+  case Star:         return Infix{Operator::Multiply, 10};
+  case Slash:        return Infix{isVersion2 ? Operator::RealDivide : Operator::Divide, 10};
+  case Percent:      return Infix{Operator::Remainder, 10};
+  case StarStar:     return Infix{Operator::Power, powerPrecedence};
+  default:           return std::nullopt;
+  }
+  // clang-format on
+}
+
+std::optional<Operator> functionOf(llvm::StringRef name) {
+  return llvm::StringSwitch<std::optional<Operator>>(name)
+      .Case("sin", Operator::Sin)
+      .Case("cos", Operator::Cos)
+      .Case("tan", Operator::Tan)
+      .Cases("arcsin", "asin", Operator::ArcSin)
+      .Cases("arccos", "acos", Operator::ArcCos)
+      .Cases("arctan", "atan", Operator::ArcTan)
+      .Case("exp", Operator::Exp)
+      .Cases("log", "ln", Operator::Log)
+      .Case("sqrt", Operator::Sqrt)
+      .Case("floor", Operator::Floor)
+      .Case("ceiling", Operator::Ceiling)
+      .Case("sizeof", Operator::SizeOf)
+      .Case("pow", Operator::Power)
+      .Case("mod", Operator::Remainder)
+      .Default(std::nullopt);
+}
+
+std::optional<Int> integerOf(llvm::StringRef digits) {
+  if (int64_t small = 0; !digits.getAsInteger(10, small))
+    return small;
+  const unsigned radix = digits.consume_front_insensitive("0x")   ? 16
+                         : digits.consume_front_insensitive("0b") ? 2
+                         : digits.consume_front("0o")             ? 8
+                                                                  : 10;
+  return Int::parse(digits, radix);
+}
+
+ExprPtr nodeOf(Expr::Kind kind) {
+  auto node = std::make_unique<Expr>();
+  node->kind = kind;
+  return node;
+}
+
+bool leavesRemainder(const Expr &left, const Expr &right) {
+  const Int *dividend = left.isConstant() ? std::get_if<Int>(&left.value) : nullptr;
+  const Int *divisor = right.isConstant() ? std::get_if<Int>(&right.value) : nullptr;
+  return dividend != nullptr && divisor != nullptr && !divisor->isZero() &&
+         !floorMod(*dividend, *divisor).isZero();
+}
+
+} // namespace
+
+ExprPtr constant(Value value, SourceRange range) {
+  ExprPtr node = nodeOf(Expr::Kind::Constant);
+  const Wires *wires = std::get_if<Wires>(&value);
+  node->mentionsBits = wires != nullptr && wires->areBits;
+  node->value = std::move(value);
+  node->range = range;
+  return node;
+}
+
+ExprPtr Parser::finishNode(ExprPtr node, SourceLoc begin) {
+  node->range = rangeFrom(begin);
+  bool isKnown = true;
+  for (const ExprPtr &operand : node->operands) {
+    if (!operand)
+      continue;
+    node->height = std::max(node->height, operand->height + 1);
+    node->mentionsBits |= operand->mentionsBits;
+    isKnown &= operand->isKnown;
+  }
+  if (node->height > limit::nesting)
+    failNesting(node->range);
+  const bool isSize = node->kind == Expr::Kind::Operation && node->op == Operator::SizeOf;
+  node->mentionsBits &= !isSize;
+  node->isKnown = isKnown && (!node->mentionsBits || node->selectsWires());
+  if (node->isKnown && node->kind != Expr::Kind::Range && node->kind != Expr::Kind::Set)
+    return constant(evaluate(*node), node->range);
+  return node;
+}
+
+ExprPtr Parser::operation(Operator op, SourceLoc begin, ExprPtr left, ExprPtr right) {
+  if (op == Operator::Divide && wantsReal && leavesRemainder(*left, *right))
+    program.diagnostics
+        .warning(rangeFrom(begin), "`/` on two integers drops the remainder in OpenQASM 3")
+        .help("write one of them with a point, as in `1.0/2`, for the real quotient");
+  ExprPtr node = nodeOf(Expr::Kind::Operation);
+  node->op = op;
+  node->operands.push_back(std::move(left));
+  if (right)
+    node->operands.push_back(std::move(right));
+  return finishNode(std::move(node), begin);
+}
+
+ExprPtr Parser::parseExpression(unsigned minPrecedence) {
+  const llvm::SaveAndRestore deeper(expressionDepth, expressionDepth + 1);
+  if (expressionDepth > limit::nesting)
+    failNesting(here());
+  const SourceLoc begin = here().begin;
+  ExprPtr left = parseUnary();
+  while (true) {
+    const std::optional<Infix> infix = infixOf(token.kind, program.isVersion2);
+    if (!infix || infix->precedence < minPrecedence)
+      return left;
+    advance();
+    ExprPtr right = parseExpression(std::min(infix->precedence + 1, powerPrecedence));
+    left = operation(infix->op, begin, std::move(left), std::move(right));
+  }
+}
+
+ExprPtr Parser::parseRealExpression() {
+  const llvm::SaveAndRestore real(wantsReal, true);
+  return parseExpression();
+}
+
+Int Parser::parseConstantInteger(llvm::StringRef what) {
+  const ExprPtr expr = parseExpression();
+  if (!expr->isConstant())
+    fail(expr->range, fmt::format("{} must be constant", what));
+  return evaluateInteger(*expr);
+}
+
+ExprPtr Parser::parseUnary() {
+  const SourceLoc begin = here().begin;
+  const TokenKind sign = token.kind;
+  if (!accept(TokenKind::Minus) && !accept(TokenKind::Plus) && !accept(TokenKind::Bang) &&
+      !accept(TokenKind::Tilde))
+    return parseIndices(parsePrimary());
+  ExprPtr operand = parseExpression(powerPrecedence);
+  if (sign == TokenKind::Plus)
+    return operand;
+  return operation(sign == TokenKind::Minus  ? Operator::Negate
+                   : sign == TokenKind::Bang ? Operator::Not
+                                             : Operator::Complement,
+                   begin, std::move(operand));
+}
+
+ExprPtr Parser::parsePrimary() {
+  const SourceLoc begin = here().begin;
+  if (at(TokenKind::LeftParen)) {
+    ExprPtr inner = parseParenthesized();
+    inner->range = rangeFrom(begin);
+    return inner;
+  }
+  if (atType()) {
+    ExprPtr cast = nodeOf(Expr::Kind::Cast);
+    cast->type = parseType();
+    cast->operands.push_back(parseParenthesized());
+    return finishNode(std::move(cast), begin);
+  }
+  if (at(TokenKind::PhysicalQubit)) {
+    const Wire qubit = physicalQubit();
+    return constant(Wires::single(false, qubit), rangeFrom(begin));
+  }
+  if (!at(TokenKind::Identifier) && !at(TokenKind::Pow)) {
+    ExprPtr literal = constant(placed(here(), [&] { return literalValue(); }), here());
+    advance();
+    return literal;
+  }
+  const Token name = token;
+  advance();
+  return at(TokenKind::LeftParen) ? parseFunctionCall(name) : variable(name);
+}
+
+Value Parser::literalValue() const {
+  llvm::SmallString<32> digits;
+  llvm::copy_if(token.text, std::back_inserter(digits), [](char digit) { return digit != '_'; });
+  std::optional<Int> integer;
+  switch (token.kind) {
+  case TokenKind::Pi:
+    return Angle(Real::piTimes(1));
+  case TokenKind::True:
+  case TokenKind::False:
+    return at(TokenKind::True);
+  case TokenKind::Decimal:
+    return Angle(decimalValue(digits));
+  case TokenKind::Integer:
+    integer = integerOf(digits);
+    break;
+  case TokenKind::String:
+    integer = Int::parse(digits.str().drop_front().drop_back(), 2);
+    break;
+  case TokenKind::Unsupported:
+    failUnsupported();
+  default:
+    failExpected("an expression");
+  }
+  if (!integer)
+    failExpected(at(TokenKind::String) ? "a string of bits" : "a well-formed number");
+  return *integer;
+}
+
+ExprPtr Parser::parseParenthesized() {
+  expect(TokenKind::LeftParen, "`(`");
+  ExprPtr inner = parseExpression();
+  if (at(TokenKind::Assign))
+    fail(Diagnostic(here(), "expected `)`, found `=`").help("a comparison is written `==`"));
+  expect(TokenKind::RightParen, "`)`");
+  return inner;
+}
+
+ExprPtr Parser::parseFunctionCall(const Token &name) {
+  const SourceRange range = lexer.rangeOf(name.text);
+  const std::optional<Operator> op = functionOf(name.text);
+  if (!op)
+    fail(range, fmt::format("the function `{}` is not supported", name.text));
+  advance();
+  ExprPtr first = parseExpression();
+  ExprPtr second;
+  if (*op < Operator::Sin) {
+    expect(TokenKind::Comma, "`,` and a second argument");
+    second = parseExpression();
+  }
+  expect(TokenKind::RightParen, "`)`");
+  return operation(*op, range.begin, std::move(first), std::move(second));
+}
+
+ExprPtr Parser::variable(const Token &name) {
+  const Symbol &symbol = resolveSymbol(name);
+  if (!symbol.isVariable)
+    return constant(symbol.value, lexer.rangeOf(name.text));
+  ExprPtr node = nodeOf(Expr::Kind::Variable);
+  node->range = lexer.rangeOf(name.text);
+  node->symbol = &symbol;
+  node->mentionsBits = symbol.holdsBits;
+  node->isKnown = false;
+  return node;
+}
+
+ExprPtr Parser::parseIndices(ExprPtr base) {
+  while (accept(TokenKind::LeftBracket)) {
+    const llvm::SaveAndRestore whole(wantsReal, false);
+    const SourceLoc begin = base->range.begin;
+    ExprPtr node = nodeOf(Expr::Kind::Index);
+    node->operands.push_back(std::move(base));
+    node->operands.push_back(at(TokenKind::LeftBrace) ? parseSet() : parseRangeOrIndex());
+    expect(TokenKind::RightBracket, "`]`");
+    base = finishNode(std::move(node), begin);
+  }
+  return base;
+}
+
+ExprPtr Parser::parseRangeOrIndex() {
+  const SourceLoc begin = here().begin;
+  auto parsePart = [&] {
+    return at(TokenKind::Colon) || at(TokenKind::RightBracket) ? nullptr : parseExpression();
+  };
+  ExprPtr start = at(TokenKind::Colon) ? nullptr : parseExpression();
+  if (!accept(TokenKind::Colon))
+    return start;
+  ExprPtr range = nodeOf(Expr::Kind::Range);
+  range->operands.resize(3);
+  range->operands[0] = std::move(start);
+  range->operands[2] = parsePart();
+  if (accept(TokenKind::Colon))
+    range->operands[1] = std::exchange(range->operands[2], parsePart());
+  return finishNode(std::move(range), begin);
+}
+
+ExprPtr Parser::parseSet() {
+  const SourceLoc begin = here().begin;
+  ExprPtr set = nodeOf(Expr::Kind::Set);
+  openBrace();
+  parseList(TokenKind::RightBrace, [&] { set->operands.push_back(parseExpression()); });
+  closeBrace();
+  return finishNode(std::move(set), begin);
+}
+
+} // namespace pqm::qasm

@@ -1,0 +1,76 @@
+// Joins the parser to the interpreter.
+#include "pqm/Qasm/Reader.h"
+
+#include "Interpreter.h"
+#include "Parser.h"
+
+namespace pqm {
+namespace qasm {
+namespace {
+
+void completeLayout(Program &program) {
+  Layout &layout = program.layout;
+  layout.numInputQubits = layout.numResultQubits = layout.numQubits;
+  layout.numResultBits = layout.numBits;
+  if (layout.physicalQubits)
+    layout.qubitRegisters = {{"q", layout.numQubits}};
+  if (program.scratchRegister) {
+    std::string name = "dropped";
+    while (program.names[name].second.symbol != nullptr)
+      name += '_';
+    layout.bitRegisters[*program.scratchRegister].name = name;
+  }
+}
+
+} // namespace
+} // namespace qasm
+
+bool looksLikeQasm(llvm::StringRef text) {
+  using enum qasm::TokenKind;
+  // A program's first tokens decide, and the lexer needs a file of its own.
+  constexpr size_t enough = 1 << 20;
+  const SourceFile start{"", text.take_front(enough).str()};
+  qasm::Names names;
+  Diagnostics ignored;
+  qasm::Lexer lexer(start, names, ignored);
+  std::array<qasm::Token, 3> tokens;
+  for (qasm::Token &token : tokens)
+    lexer.next(token);
+  // Both languages have `input`, but only one puts a colon after the next word.
+  if (tokens[0].kind == Input)
+    return tokens[1].kind >= Int && tokens[2].kind != Colon;
+  return tokens[1].kind == PhysicalQubit ||
+         llvm::is_contained(
+             {OpenQasm, Include, Qreg, Creg, Qubit, Bit, Gate, Opaque, Output, Pragma},
+             tokens[0].kind) ||
+         (tokens[0].kind == Const && tokens[1].kind >= Int);
+}
+
+std::optional<QasmProgram> readQasm(const SourceFile &file,
+                                    llvm::ArrayRef<std::string> includeRoots,
+                                    SourceManager &sources, CircuitStore &store,
+                                    const Limits &limits, Diagnostics &diagnostics) {
+  constexpr size_t bytesPerGate = 12;
+  const size_t errorsBefore = diagnostics.errorCount();
+  Layout layout;
+  qasm::Interpreter interpreter(store, limits, layout);
+  interpreter.expectOperations(file.text.size() / bytesPerGate);
+  auto run = [&](const qasm::Statement &statement) { interpreter.run(statement); };
+  qasm::Program program{sources, diagnostics, store.angles, includeRoots, run, layout};
+  program.openFiles.push_back({&file});
+  try {
+    qasm::Parser parser(program, file);
+    parser.parseHeader();
+    parser.parseStatements();
+    if (diagnostics.errorCount() > errorsBefore)
+      return std::nullopt;
+    qasm::completeLayout(program);
+    const BoxId root = qasm::placed(file.start, [&] { return interpreter.finish(file.start); });
+    return QasmProgram{root, std::move(layout)};
+  } catch (const CompileError &error) {
+    diagnostics.report(error.diagnostic);
+    return std::nullopt;
+  }
+}
+
+} // namespace pqm
