@@ -20,6 +20,8 @@ std::string hintFor(llvm::ArrayRef<Token> tokens, size_t position, Context conte
 /// The same for a word that starts a declaration or a statement elsewhere, such as `fn` or `var`.
 llvm::StringRef hintForForeignWord(llvm::StringRef word);
 
+bool startsDeclaration(const Token &token);
+
 class Parser {
 public:
   Parser(const SourceFile &source, ast::AstArena &nodes);
@@ -98,6 +100,7 @@ private:
   // Declarations.
   const ast::Decl *parseDeclarationOrRecover();
   const ast::Decl *parseDeclaration();
+  void expectEndOfDeclaration(const Token &first, bool hasFault);
   const ast::Decl *salvageDeclaration(size_t start);
   const ast::Decl *parseImport();
   const ast::Decl *parseParam();

@@ -42,11 +42,7 @@ const Decl *Parser::parseDeclarationOrRecover() {
     } else {
       decl = parseDeclaration();
     }
-    if (!at(Tok::End, Tok::Semicolon, Tok::Def, Tok::Private, Tok::Import, Tok::Param, Tok::Input,
-            Tok::Type, Tok::Enum) &&
-        !(peek().startsLine && peek().indent <= declarationIndent))
-      expected("the end of the declaration",
-               tokens[start].is(Tok::Type, Tok::Enum) ? Context::Type : Context::AfterOperand);
+    expectEndOfDeclaration(tokens[start], faults != faultsBefore);
     if (decl && faults != faultsBefore)
       decl = salvageDeclaration(start);
     if (at(Tok::Semicolon))
@@ -66,6 +62,20 @@ const Decl *Parser::parseDeclarationOrRecover() {
   if (!definition.body)
     definition.body = node<ErrorExpr>(begin);
   return node<DefDecl>(begin, isPrivate, definition);
+}
+
+void Parser::expectEndOfDeclaration(const Token &first, bool hasFault) {
+  if (at(Tok::End) || startsDeclaration(peek()))
+    return;
+  const bool isOnItsOwnLine = peek().startsLine && peek().indent <= declarationIndent;
+  // After a fault such as a missing `{`, a block ends too early, and what is left says nothing new.
+  if (hasFault && (!isOnItsOwnLine || at(Tok::RightBrace))) {
+    lastUnexpected = SIZE_MAX;
+    throw Abandoned();
+  }
+  if (!isOnItsOwnLine && !at(Tok::Semicolon))
+    expected("the end of the declaration",
+             first.is(Tok::Type, Tok::Enum) ? Context::Type : Context::AfterOperand);
 }
 
 const Decl *Parser::parseDeclaration() {

@@ -43,6 +43,11 @@ const BlockExpr *Parser::parseBlock() {
         throw Abandoned();
       abandonOpenBlock(opening);
     }
+    if (lacksClosingBrace && at(Tok::Else, Tok::Do)) {
+      error(peek().range, fmt::format("expected `}}` before `{}`", peek().text))
+          .note(opening.range, "this `{` is still open");
+      break;
+    }
     if (accept(Tok::Semicolon))
       continue;
     const size_t start = position;
@@ -68,7 +73,8 @@ const BlockExpr *Parser::parseBlock() {
 }
 
 void Parser::abandonOpenBlock(const Token &opening) {
-  if (previous().is(Tok::Invalid)) {
+  // A string or a comment that is never closed may have swallowed the `}`.
+  if (std::any_of(&opening, &peek(), [](const Token &token) { return token.is(Tok::Invalid); })) {
     ++faults;
     throw Abandoned();
   }

@@ -26,11 +26,6 @@ int bracketChange(const Token &token) {
          token.is(Tok::RightParen, Tok::RightBracket);
 }
 
-bool startsDeclaration(const Token &token) {
-  return token.is(Tok::Def, Tok::Private, Tok::Import, Tok::Param, Tok::Input, Tok::Type,
-                  Tok::Enum);
-}
-
 bool startsStatement(const Token &token) {
   return token.is(Tok::Let, Tok::Def, Tok::For, Tok::While, Tok::Repeat, Tok::Ctrl, Tok::Inv,
                   Tok::Within);
@@ -42,6 +37,11 @@ bool endsOperand(const Token &token) {
 }
 
 } // namespace
+
+bool startsDeclaration(const Token &token) {
+  return token.is(Tok::Def, Tok::Private, Tok::Import, Tok::Param, Tok::Input, Tok::Type,
+                  Tok::Enum);
+}
 
 Parser::Parser(const SourceFile &source, ast::AstArena &nodes)
     : file(source), arena(nodes), tokens(tokenize(source, nodes, errors)) {

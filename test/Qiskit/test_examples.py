@@ -1,0 +1,95 @@
+"""Each program in docs/examples gives its known answer."""
+
+import numpy as np
+import pytest
+from harness import EXAMPLES, assert_implements, sample
+from qiskit.circuit.library import QFTGate
+from qiskit.quantum_info import SparsePauliOp, Statevector
+from scipy.linalg import expm
+
+import pqmc
+
+
+def example(name, **params):
+    return pqmc.to_qiskit(EXAMPLES / f"{name}.pqm", params)
+
+
+def distribution(circuit):
+    """The exact probabilities of `c`, for a circuit that measures only at its end."""
+    measured = {
+        circuit.find_bit(step.clbits[0]).index: circuit.find_bit(step.qubits[0]).index
+        for step in circuit.data
+        if step.name == "measure"
+    }
+    state = Statevector(circuit.remove_final_measurements(inplace=False))
+    return state.probabilities([measured[bit] for bit in sorted(measured)])
+
+
+def simulated(name, shots, **params):
+    """By the compiler's own simulator, which is quick where Qiskit's has too many qubits."""
+    lines = pqmc.compile(EXAMPLES / f"{name}.pqm", params, run=True, shots=shots).splitlines()
+    return {int(bits, 2): int(count) / shots for bits, count in map(str.split, lines)}
+
+
+def test_teleport():
+    assert set(sample(example("teleport", theta="pi"))) == {1}
+    assert set(sample(example("teleport", theta=0))) == {0}
+    assert sample(example("teleport"), shots=2000)[1] / 2000 == pytest.approx(0.75, abs=0.04)
+
+
+def test_deutsch_jozsa():
+    assert distribution(example("deutsch_jozsa", balanced=False))[0] == pytest.approx(1)
+    assert distribution(example("deutsch_jozsa", n=5))[0] == pytest.approx(0)
+
+
+def test_qft():
+    assert_implements(example("qft", n=5), QFTGate(5))
+
+
+def test_grover():
+    expected = np.sin(7 * np.arcsin(1 / 4)) ** 2
+    assert distribution(example("grover"))[0b0101] == pytest.approx(expected)
+
+
+def test_phase_estimation():
+    assert distribution(example("phase_estimation"))[11] == pytest.approx(1)
+    assert distribution(example("phase_estimation", phase="1/3", precision=6)).argmax() == 21
+
+
+def test_order_finding():
+    quarters = dict.fromkeys([0, 64, 128, 192], 0.25)
+    assert simulated("order_finding", 4000) == pytest.approx(quarters, abs=0.03)
+    # 2 has the order 6 modulo 21.
+    outcomes = simulated("order_finding", 4000, modulus=21, base=2, precision=6)
+    assert set(sorted(outcomes, key=outcomes.get)[-6:]) == {round(64 * j / 6) for j in range(6)}
+
+
+def test_qaoa():
+    ansatz = example("qaoa")
+    bound = ansatz.assign_parameters({"gamma_0": -np.pi / 8, "beta_0": np.pi / 8})
+    cuts = [(x ^ (x >> 1 | (x & 1) << 5)).bit_count() for x in range(64)]
+    assert distribution(bound) @ cuts == pytest.approx(0.75 * 6)
+    assert example("qaoa", layers=3).num_parameters == 6
+
+
+def test_ising():
+    terms = [("ZZ", [i, i + 1], -1) for i in range(3)] + [("X", [i], -0.5) for i in range(4)]
+    exact = expm(-1j * SparsePauliOp.from_sparse_list(terms, 4).to_matrix())[:, 0]
+    np.testing.assert_allclose(distribution(example("ising")), abs(exact) ** 2, atol=5e-3)
+
+
+def test_repetition_code():
+    assert set(sample(example("repetition_code"))) == {0}
+    assert set(sample(example("repetition_code", noise="pi", rounds=4))) == {0}
+
+
+def test_welded_tree():
+    tree = [(node // 2, node) for node in range(2, 8)]
+    weld = [(4 + leaf, 12 + (leaf + shift) % 4) for leaf in range(4) for shift in (0, 1)]
+    adjacency = np.zeros((16, 16))
+    for one, other in tree + [(8 + a, 8 + b) for a, b in tree] + weld:
+        adjacency[one, other] = adjacency[other, one] = 1
+    exact = abs(expm(-2.7j * adjacency)[:, 1]) ** 2
+    outcomes = simulated("welded_tree", 4000, steps=30)
+    np.testing.assert_allclose([outcomes.get(node, 0) for node in range(16)], exact, atol=0.03)
+    assert simulated("welded_tree", 1000)[9] > 0.5

@@ -1,0 +1,1 @@
+pqm_add_unit_test(Syntax SOURCES ParserTest.cpp USES Syntax)
