@@ -18,6 +18,7 @@ pqm_add_layer(Qasm
     ParseExpressions.cpp
     ParseStatements.cpp
     Parser.cpp
+    PlainGates.cpp
     Power.cpp
     Printer.cpp
     Reader.cpp

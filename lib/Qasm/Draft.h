@@ -11,6 +11,7 @@ namespace pqm::qasm {
 class Draft {
 public:
   void append(const Instruction &instruction) { instructions.push_back(instruction); }
+  void append(llvm::ArrayRef<Instruction> run) { llvm::append_range(instructions, run); }
   /// For anything but an instruction. It may name qubits, but no bits.
   void defer(std::function<void(CircuitBuilder &)> step) {
     steps.push_back({instructions.size(), std::move(step)});

@@ -37,6 +37,12 @@ void Interpreter::run(const Statement &statement) {
   placed(statement.range, [&] { execute(statement); });
 }
 
+void Interpreter::append(llvm::ArrayRef<Instruction> gates) {
+  takeSteps(gates.size(), gates.back().loc);
+  top.draft.append(gates);
+  requireRoom(gates.back().loc);
+}
+
 BoxId Interpreter::finish(SourceRange where) {
   return top.draft.build(store, layout.numQubits, layout.numBits, where);
 }

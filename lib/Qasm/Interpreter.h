@@ -17,6 +17,8 @@ public:
   /// Runs a statement of the top level. After a CompileError it can check further statements, but
   /// the circuit is spoilt.
   void run(const Statement &statement);
+  /// Takes gates of the top level that need no evaluation.
+  void append(llvm::ArrayRef<Instruction> gates);
   BoxId finish(SourceRange where);
 
 private:

@@ -10,17 +10,6 @@ namespace {
 
 bool isBeyondAscii(char byte) { return static_cast<unsigned char>(byte) >= 0x80; }
 
-bool isNameByte(char byte) {
-  static constexpr auto table = [] {
-    std::array<bool, 256> entries{};
-    for (const char letter :
-         std::string_view("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"))
-      entries[letter] = true;
-    return entries;
-  }();
-  return table[static_cast<unsigned char>(byte)];
-}
-
 const char *afterDigits(const char *at) {
   while (llvm::isDigit(*at) || (*at == '_' && llvm::isDigit(at[1])))
     ++at;
@@ -42,6 +31,11 @@ Names::Names() {
     entries[keyword].keyword = static_cast<TokenKind>(kind++);
   for (llvm::StringRef keyword : llvm::split(unsupported, ' '))
     entries[keyword].keyword = TokenKind::Unsupported;
+}
+
+const Name *Names::find(llvm::StringRef spelling) const {
+  const auto found = entries.find(spelling);
+  return found == entries.end() ? nullptr : &found->second;
 }
 
 void Lexer::next(Token &token) {
@@ -80,19 +74,6 @@ llvm::StringRef Lexer::takeRestOfLine() {
   const llvm::StringRef line = llvm::StringRef(at, end - at).split('\n').first;
   at = line.end();
   return line;
-}
-
-std::optional<uint32_t> Lexer::takeIndexBelow(uint32_t size) {
-  if (*at != '[' || !llvm::isDigit(at[1]))
-    return std::nullopt;
-  const char *digit = at + 1;
-  uint64_t index = 0;
-  for (; llvm::isDigit(*digit) && index < size; ++digit)
-    index = index * 10 + (*digit - '0');
-  if (*digit != ']' || index >= size)
-    return std::nullopt;
-  at = digit + 1;
-  return index;
 }
 
 TokenKind Lexer::invalid(Diagnostic error) {

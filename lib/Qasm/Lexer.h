@@ -3,6 +3,7 @@
 
 #include "pqm/Support/Diagnostic.h"
 
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringMap.h"
 #include "llvm/Support/Allocator.h"
 
@@ -46,6 +47,7 @@ class Names {
 public:
   Names();
   NameEntry &operator[](llvm::StringRef spelling) { return *entries.try_emplace(spelling).first; }
+  const Name *find(llvm::StringRef spelling) const;
   const llvm::StringMap<Name, llvm::BumpPtrAllocator> &all() const { return entries; }
 
 private:
@@ -59,6 +61,31 @@ struct Token {
   NameEntry *name = nullptr;
 };
 
+inline bool isNameByte(char byte) {
+  static constexpr auto table = [] {
+    std::array<bool, 256> entries{};
+    for (const char letter :
+         std::string_view("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"))
+      entries[letter] = true;
+    return entries;
+  }();
+  return table[static_cast<unsigned char>(byte)];
+}
+
+/// Moves past `[digits]` if that comes next, and is below `size`.
+inline std::optional<uint32_t> takeIndexBelow(const char *&at, uint32_t size) {
+  if (*at != '[' || !llvm::isDigit(at[1]))
+    return std::nullopt;
+  const char *digit = at + 1;
+  uint64_t index = 0;
+  for (; llvm::isDigit(*digit) && index < size; ++digit)
+    index = index * 10 + (*digit - '0');
+  if (*digit != ']' || index >= size)
+    return std::nullopt;
+  at = digit + 1;
+  return index;
+}
+
 class Lexer {
 public:
   Lexer(const SourceFile &file, Names &names, Diagnostics &diagnostics)
@@ -70,11 +97,11 @@ public:
   Diagnostics *diagnostics;
 
   void next(Token &token);
-  /// Takes `[digits]` if that comes next, with no space, and is below `size`.
-  std::optional<uint32_t> takeIndexBelow(uint32_t size);
   llvm::StringRef takeRestOfLine();
 
+  /// Where the next token is looked for.
   const char *position() const { return at; }
+  void moveTo(const char *place) { at = place; }
   SourceRange rangeOf(llvm::StringRef text) const {
     return {file.locAt(text.begin()), file.locAt(text.end())};
   }

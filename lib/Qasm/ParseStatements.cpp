@@ -186,11 +186,14 @@ void Parser::parseGateCall(const Token &name, GateCall &call) {
 void Parser::parseArguments(const Token &name, GateCall &call) {
   if (accept(TokenKind::LeftParen)) {
     parseList(TokenKind::RightParen, [&] {
+      const char *start = token.text.begin();
       ExprPtr expr = parseRealExpression();
-      if (expr->isConstant() || expr->mentionsBits)
-        call.arguments.push_back({evaluateAngle(*expr, program.angles)});
-      else
-        call.arguments.push_back({{}, std::move(expr)});
+      if (!expr->isConstant() && !expr->mentionsBits)
+        return call.arguments.push_back({{}, std::move(expr)});
+      call.arguments.push_back({evaluateAngle(*expr, program.angles)});
+      if (scopes == 0 && call.gate->kind == Gate::Kind::Primitive)
+        program.plainGates.learnArgument({start, static_cast<size_t>(previousEnd - start)},
+                                         call.arguments.back().angle);
     });
     expect(TokenKind::RightParen, "`,` or `)`");
   }
@@ -254,7 +257,9 @@ Operand Parser::parseOperand(bool bits) {
       symbol != nullptr && !symbol->isVariable && enclosingGate == nullptr) {
     const Wires *wires = std::get_if<Wires>(&symbol->value);
     if (wires != nullptr && wires->areBits == bits && !wires->isScalar) {
-      if (const std::optional<uint32_t> index = lexer.takeIndexBelow(wires->size)) {
+      const char *end = lexer.position();
+      if (const std::optional<uint32_t> index = takeIndexBelow(end, wires->size)) {
+        lexer.moveTo(end);
         advance();
         return {rangeFrom(begin), (*wires)[*index]};
       }

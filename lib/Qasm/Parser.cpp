@@ -77,17 +77,30 @@ void Parser::parseHeader() {
 }
 
 void Parser::parseStatements() {
-  while (!at(TokenKind::End) && !hasTooManyErrors()) {
+  for (takePlainGates(); !at(TokenKind::End) && !hasTooManyErrors(); takePlainGates()) {
     Statement statement;
     if (!attempt([&] { parseStatement(statement); }))
       continue;
     try {
-      program.run(statement);
+      program.interpreter.run(statement);
     } catch (const FatalError &) {
       throw;
     } catch (const CompileError &error) {
       program.diagnostics.report(error.diagnostic);
     }
+  }
+}
+
+void Parser::takePlainGates() {
+  if (!at(TokenKind::Identifier))
+    return;
+  const char *end =
+      program.plainGates.read(file, token.text.begin(), [&](llvm::ArrayRef<Instruction> gates) {
+        program.interpreter.append(gates);
+      });
+  if (end != token.text.begin()) {
+    lexer.moveTo(end);
+    advance();
   }
 }
 
@@ -199,6 +212,8 @@ Symbol &Parser::declare(const Token &name) {
              .note(earlier->declaration, "the first declaration is here"));
   if (scopes > 0)
     hidden.emplace_back(&entry, entry.symbol);
+  else if (entry.symbol != nullptr)
+    program.plainGates.forgetArguments();
   entry.symbol = &program.symbols.emplace_back(Symbol{range});
   entry.symbol->depth = scopes;
   return *entry.symbol;

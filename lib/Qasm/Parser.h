@@ -1,8 +1,8 @@
 // Parses OpenQASM one statement at a time, so that a large file never becomes a large tree.
 #pragma once
 
-#include "Ast.h"
-#include "Lexer.h"
+#include "Interpreter.h"
+#include "PlainGates.h"
 
 #include <deque>
 
@@ -15,13 +15,14 @@ struct Program {
   AngleTable &angles;
   llvm::ArrayRef<std::string> includeRoots;
   /// Takes each statement of the top level that has no error.
-  llvm::function_ref<void(const Statement &)> run;
+  Interpreter &interpreter;
   Layout &layout;
 
   bool isVersion2 = false;
   /// The sets of library gates in use.
   uint8_t libraries = 0;
   Names names;
+  PlainGateReader plainGates{names, angles};
   std::deque<Symbol> symbols;
   std::deque<Gate> gates;
   /// The register that takes the outcomes which the source drops.
@@ -87,6 +88,7 @@ private:
   void parseList(TokenKind close, llvm::function_ref<void()> parseItem);
   /// Gives false if `work` failed, after reporting that and skipping the rest of the statement.
   bool attempt(llvm::function_ref<void()> work);
+  void takePlainGates();
   void skipStatement(unsigned outerBraces);
   bool hasTooManyErrors() const;
 

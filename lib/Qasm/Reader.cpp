@@ -1,7 +1,6 @@
 // Joins the parser to the interpreter.
 #include "pqm/Qasm/Reader.h"
 
-#include "Interpreter.h"
 #include "Parser.h"
 
 namespace pqm {
@@ -55,8 +54,7 @@ std::optional<QasmProgram> readQasm(const SourceFile &file,
   Layout layout;
   qasm::Interpreter interpreter(store, limits, layout);
   interpreter.expectOperations(file.text.size() / bytesPerGate);
-  auto run = [&](const qasm::Statement &statement) { interpreter.run(statement); };
-  qasm::Program program{sources, diagnostics, store.angles, includeRoots, run, layout};
+  qasm::Program program{sources, diagnostics, store.angles, includeRoots, interpreter, layout};
   program.openFiles.push_back({&file});
   try {
     qasm::Parser parser(program, file);

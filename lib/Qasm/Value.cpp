@@ -256,10 +256,20 @@ Real decimalValue(llvm::StringRef literal) {
   constexpr int meantDigits = 15;
   const llvm::StringRef digits =
       literal.take_until([](char letter) { return letter == 'e' || letter == 'E'; }).trim("0.");
-  double value = 0;
-  const bool isPrinted = llvm::count_if(digits, llvm::isDigit) > meantDigits &&
-                         std::from_chars(literal.begin(), literal.end(), value).ec == std::errc();
-  return recognizePi(isPrinted ? Real::fromDouble(value) : *Real::parse(literal));
+  if (double value = 0; llvm::count_if(digits, llvm::isDigit) > meantDigits &&
+                        std::from_chars(literal.begin(), literal.end(), value).ec == std::errc())
+    return recognizePi(Real::fromDouble(value));
+  if (literal.size() > meantDigits || literal.find_first_of("eE") != llvm::StringRef::npos)
+    return recognizePi(*Real::parse(literal));
+
+  // The common case needs no large integers.
+  int64_t numerator = 0;
+  int64_t denominator = 1;
+  for (const char digit : literal)
+    numerator = digit == '.' ? numerator : numerator * 10 + (digit - '0');
+  for (size_t place = literal.split('.').second.size(); place > 0; --place)
+    denominator *= 10;
+  return recognizePi(Real::ratio(numerator, denominator));
 }
 
 Real recognizePi(const Real &value) {
