@@ -1,0 +1,381 @@
+// What boxes, blocks, `apply` and the primitives on wires do to the circuit.
+#include "UnderlyingCircuit.h"
+
+#include "llvm/ADT/STLExtras.h"
+
+namespace pqm::semantics {
+namespace {
+
+using core::Label;
+
+/// A label tuple, taken apart.
+struct Bundle {
+  Shape shape;
+  Labels labels;
+  bool hasHole = false;
+
+  explicit Bundle(const Node &tuple) { add(tuple); }
+
+  llvm::SmallVector<Wire, 8> wires() const {
+    return llvm::to_vector<8>(llvm::map_range(labels, [](Label label) { return label.wire; }));
+  }
+
+private:
+  void add(const Node &part) {
+    auto length = static_cast<uint32_t>(part.children.size());
+    if (part.isLabel()) {
+      labels.push_back({part.index, part.is(TermKind::BitLabel)});
+      shape.nodes.push_back({labels.back().isBit ? ShapeKind::Bit : ShapeKind::Qubit});
+    } else if (part.is(TermKind::List)) {
+      shape.nodes.push_back({ShapeKind::List, length});
+    } else {
+      hasHole |= part.is(TermKind::Hole);
+      shape.nodes.push_back({part.is(TermKind::Pair) ? ShapeKind::Pair : ShapeKind::Unit});
+    }
+    for (uint32_t position = 0; position < length; ++position)
+      add(part[position]);
+  }
+};
+
+Bundle wholeBundle(const Node &tuple, SourceRange where) {
+  Bundle bundle(tuple);
+  if (bundle.hasHole)
+    fail(where, "this needs a whole list, but one of its elements is borrowed");
+  return bundle;
+}
+
+TermRef makeLabel(Label label, SourceRange where) {
+  return makeTerm(label.isBit ? TermKind::BitLabel : TermKind::QubitLabel, where, {}, label.wire);
+}
+
+/// Builds one subtree of a shape, and advances both pointers past it.
+TermRef makeLabelTuple(const Shape::Node *&shape, const Wire *&wires, SourceRange where) {
+  auto [kind, length] = *shape++;
+  if (kind == ShapeKind::Qubit || kind == ShapeKind::Bit)
+    return makeLabel({*wires++, kind == ShapeKind::Bit}, where);
+  if (kind == ShapeKind::Unit)
+    return makeTerm(TermKind::Unit, where);
+  TermRefs parts(kind == ShapeKind::Pair ? 2 : length);
+  for (TermRef &part : parts)
+    part = makeLabelTuple(shape, wires, where);
+  return withChildren({kind == ShapeKind::Pair ? TermKind::Pair : TermKind::List, 0, where}, parts);
+}
+
+void collectMoves(const Node &before, const Node &after, const Node &block,
+                  llvm::SmallVectorImpl<Move> &moves) {
+  if (before.is(TermKind::Hole) != after.is(TermKind::Hole))
+    fail(block.range, "this block must leave the place of a borrowed element where it is");
+  if (before.kind != after.kind || before.children.size() != after.children.size())
+    fail(block.range, fmt::format("this block must keep the shapes of its variables, but turns "
+                                  "`{}` into `{}`",
+                                  Bundle(before).shape.toString(), Bundle(after).shape.toString()));
+  if (before.is(TermKind::BitLabel) && before.index != after.index)
+    fail(block.range, "a bit from outside this block must end where it began");
+  if (before.is(TermKind::QubitLabel) && before.index != after.index)
+    moves.push_back({before.index, after.index});
+  for (size_t position = 0; position < before.children.size(); ++position)
+    collectMoves(before[position], after[position], block, moves);
+}
+
+std::string namesOf(llvm::ArrayRef<Label> labels) {
+  constexpr size_t mostShown = 12;
+  std::string text;
+  for (Label label : labels.take_front(mostShown))
+    text += fmt::format(" ℓ{}", label.wire);
+  return labels.size() > mostShown ? text + " …" : text;
+}
+
+} // namespace
+
+UnderlyingCircuit::UnderlyingCircuit(const core::Program &program, CircuitStore &store,
+                                     StepBudget &budget)
+    : store(store), program(program), budget(budget), builder(store), levels(1) {
+  builder.openBox({{{ShapeKind::Unit}}}, {});
+}
+
+//===--- The label context ---===//
+
+Labels UnderlyingCircuit::outputs() const {
+  Labels labels;
+  for (const auto &output : levels.back().outputs)
+    labels.push_back({output.first, output.second});
+  return labels;
+}
+
+void UnderlyingCircuit::addOutputs(llvm::ArrayRef<Label> labels) {
+  for (Label label : labels)
+    levels.back().outputs[label.wire] = label.isBit;
+}
+
+void UnderlyingCircuit::removeOutputs(llvm::ArrayRef<Label> labels, SourceRange where) {
+  budget.spend(labels.size(), where);
+  auto &outputs = levels.back().outputs;
+  for (Label label : labels) {
+    auto found = outputs.find(label.wire);
+    if (found == outputs.end() || found->second != label.isBit)
+      haltStuck(where, fmt::format("ℓ{} is not a free output of the circuit", label.wire));
+    outputs.erase(found);
+  }
+}
+
+/// The labels must be outputs, and must differ.
+void UnderlyingCircuit::requireOutputs(llvm::ArrayRef<Label> labels, SourceRange where) {
+  removeOutputs(labels, where);
+  addOutputs(labels);
+}
+
+void UnderlyingCircuit::removeAllOutputs(const Node &labels, SourceRange where) {
+  removeOutputs(Bundle(labels).labels, where);
+  if (!levels.back().outputs.empty())
+    haltStuck(where, "an output of the circuit is missing from the result");
+}
+
+void UnderlyingCircuit::startLevel(const Node &labels) {
+  levels.emplace_back().borrowed = &labels;
+  addOutputs(Bundle(labels).labels);
+}
+
+TermRef UnderlyingCircuit::newLabel(Label label, SourceRange where) {
+  addOutputs(label);
+  return makeLabel(label, where);
+}
+
+void UnderlyingCircuit::note(llvm::StringRef name, llvm::ArrayRef<Label> inputs,
+                             llvm::ArrayRef<Label> results) {
+  if (!isRecording)
+    return;
+  record += fmt::format("{}{}{}", record.empty() ? "" : "; ", name, namesOf(inputs));
+  if (!results.empty() && results != inputs)
+    record += " →" + namesOf(results);
+}
+
+//===--- Boxes ---===//
+
+TermRef UnderlyingCircuit::makeFreshLabels(const ShapeKind *&shape, size_t &nextLength,
+                                           Wire &nextWire, const Node &box) {
+  budget.spend(1, box.range);
+  ShapeKind kind = *shape++;
+  if (kind == ShapeKind::Unit)
+    return makeTerm(TermKind::Unit, box.range);
+  if (kind == ShapeKind::Qubit || kind == ShapeKind::Bit)
+    return makeLabel({nextWire++, kind == ShapeKind::Bit}, box.range);
+  if (kind == ShapeKind::Pair) {
+    TermRef first = makeFreshLabels(shape, nextLength, nextWire, box);
+    return makePair(first, makeFreshLabels(shape, nextLength, nextWire, box), box.range);
+  }
+
+  const Int &length = *box[nextLength++].literal<Int>();
+  const ShapeKind *element = shape;
+  const size_t elementLength = nextLength;
+  TermRefs elements(length.getSmall());
+  for (TermRef &each : elements) {
+    shape = element;
+    nextLength = elementLength;
+    each = makeFreshLabels(shape, nextLength, nextWire, box);
+  }
+  // An empty list reads no element, so the element's shape is still to be skipped.
+  for (size_t open = elements.empty() ? 1 : 0; open != 0; --open, ++shape) {
+    open += *shape == ShapeKind::Pair ? 2 : *shape == ShapeKind::List ? 1 : 0;
+    nextLength += *shape == ShapeKind::List ? 1 : 0;
+  }
+  return withChildren({TermKind::List, 0, box.range}, elements);
+}
+
+TermRef UnderlyingCircuit::freshLabels(const Node &box) {
+  for (size_t position = 0; position + 1 < box.numOperands; ++position) {
+    const Int *length = box[position].literal<Int>();
+    if (!length)
+      haltStuck(box.range, "a length of this box is no integer");
+    if (length->isNegative() || *length > limit::qubits)
+      fail(box.range, fmt::format("a list of wires must have a length from 0 to {}, not {}",
+                                  limit::qubits, core::abridged(length->toString())));
+  }
+  const ShapeKind *shape = program.shapes[box.index].data();
+  size_t nextLength = 0;
+  Wire nextWire = 0;
+  return makeFreshLabels(shape, nextLength, nextWire, box);
+}
+
+void UnderlyingCircuit::startBox(const Node &labels, SourceRange where) {
+  builder.openBox(Bundle(labels).shape, where);
+  startLevel(labels);
+}
+
+TermRef UnderlyingCircuit::finishBox(const Node &outputs, SourceRange where) {
+  Bundle bundle = wholeBundle(outputs, where);
+  removeAllOutputs(outputs, where);
+  levels.pop_back();
+  BoxId box = builder.closeBox(std::move(bundle.shape), bundle.wires());
+  return makeTerm(TermKind::Circuit, where, {}, static_cast<uint32_t>(box));
+}
+
+AngleId UnderlyingCircuit::angleOf(const Node &number) {
+  if (const Int *integer = number.literal<Int>())
+    return store.angles.intern(Angle(*integer));
+  if (!number.literal<Angle>())
+    haltStuck(number.range, "this angle is no number");
+  return store.angles.intern(*number.literal<Angle>());
+}
+
+BoxId UnderlyingCircuit::boxOf(const Node &circuit, SourceRange where) {
+  if (circuit.is(TermKind::Circuit))
+    return static_cast<BoxId>(circuit.index);
+  return store.gate(static_cast<OpKind>(circuit.index),
+                    circuit.children.empty() ? AngleTable::zero() : angleOf(circuit[0]), where);
+}
+
+TermRef UnderlyingCircuit::append(const Node &circuit, const Node &labels, SourceRange where) {
+  Bundle given = wholeBundle(labels, where);
+  removeOutputs(given.labels, where);
+  if (circuit.is(TermKind::Gate)) {
+    Instruction gate = Instruction::make(static_cast<OpKind>(circuit.index)).at(where.begin);
+    if (given.labels.size() != infoOf(gate.kind).numQubits ||
+        llvm::any_of(given.labels, [](Label label) { return label.isBit; }))
+      haltStuck(where, "these are not the qubits that the gate takes");
+    llvm::copy(given.wires(), gate.operands.begin());
+    std::string name = infoOf(gate.kind).sourceName.str();
+    if (!circuit.children.empty()) {
+      gate.setAngle(angleOf(circuit[0]));
+      if (isRecording)
+        name += "(" + core::toString(circuit[0].scalar(), store.angles) + ")";
+    }
+    builder.append(gate);
+    addOutputs(given.labels);
+    note(name, given.labels, {});
+    return &labels;
+  }
+
+  auto box = static_cast<BoxId>(circuit.index);
+  if (given.shape != store.inputShape(box))
+    fail(where, fmt::format("this circuit takes `{}`, but is given `{}`",
+                            store.inputShape(box).toString(), given.shape.toString()));
+  llvm::SmallVector<Wire, 8> wires;
+  builder.apply(box, given.wires(), wires, where.begin);
+  const Shape::Node *shape = store.outputShape(box).nodes.data();
+  const Wire *nextWire = wires.data();
+  TermRef result = makeLabelTuple(shape, nextWire, where);
+  Labels results = Bundle(*result).labels;
+  addOutputs(results);
+  note(fmt::format("D{}", circuit.index), given.labels, results);
+  return result;
+}
+
+//===--- Blocks ---===//
+
+void UnderlyingCircuit::openControlled(const Node &block) {
+  llvm::SmallVector<Control, 4> controls;
+  const std::vector<bool> &polarities = program.polarities[block.index];
+  const Node *rest = &block[0];
+  for (size_t position = 0; position < polarities.size(); ++position) {
+    bool isLast = position + 1 == polarities.size();
+    if (!isLast && !rest->is(TermKind::Pair))
+      haltStuck(block.range, "this block has too few controls");
+    for (Label label : wholeBundle(isLast ? *rest : (*rest)[0], block.range).labels)
+      controls.push_back({label.wire, label.isBit, polarities[position]});
+    rest = isLast ? rest : &(*rest)[1];
+  }
+  builder.openControlled(controls, block.range);
+}
+
+void UnderlyingCircuit::startBlock(const Node &block) {
+  const Node &wires = block.lastOperand();
+  bool isControl = block.is(TermKind::Control);
+  if (!wires.isLabelTuple || (isControl && !block[0].isLabelTuple) ||
+      (block.is(TermKind::Repeat) && !block[0].literal<Int>()))
+    haltStuck(block.range, "the operands of this block have the wrong form");
+  Labels controls = isControl ? Bundle(block[0]).labels : Labels();
+  Labels touched = Bundle(wires).labels;
+  touched.append(controls);
+  requireOutputs(touched, block.range);
+
+  if (isControl) {
+    openControlled(block);
+    note("begin ctrl", controls, {});
+  } else if (block.is(TermKind::Repeat)) {
+    builder.openRepeat(*block[0].literal<Int>(), block.range);
+    note("begin repeat", {}, {});
+  } else if (block.is(TermKind::Invert)) {
+    builder.openInverse(block.range);
+    note("begin inv", {}, {});
+  } else {
+    builder.openWithin(block.range);
+    note("begin within", {}, {});
+  }
+  startLevel(wires);
+}
+
+void UnderlyingCircuit::startDo(const Node &block, const Node &labels) {
+  removeAllOutputs(labels, block.range);
+  levels.pop_back();
+  builder.openDo();
+  note("do", {}, {});
+  startLevel(labels);
+}
+
+TermRef UnderlyingCircuit::finishBlock(const Node &block, const Node &outputs) {
+  removeAllOutputs(outputs, block.range);
+  llvm::SmallVector<Move, 4> moves;
+  collectMoves(*levels.back().borrowed, outputs, block, moves);
+  levels.pop_back();
+  builder.closeBlock(moves);
+  note("end", {}, {});
+  for (Move move : moves)
+    note("move", Label{move.after}, Label{move.before});
+  TermRef wires = &block.lastOperand();
+  return block.is(TermKind::Control) ? makePair(&block[0], wires, block.range) : wires;
+}
+
+//===--- The primitives on wires ---===//
+
+TermRef UnderlyingCircuit::applyWirePrimitive(const Node &call) {
+  using enum core::Primitive;
+  const auto primitive = static_cast<core::Primitive>(call.index);
+  const SourceRange where = call.range;
+  const Node &operand = call.lastOperand();
+  const Labels taken = primitive == QInit ? Labels() : wholeBundle(operand, where).labels;
+  removeOutputs(taken, where);
+  if (primitive == Observe || primitive == Reset || primitive == Barrier)
+    addOutputs(taken);
+
+  TermRef result = &operand;
+  switch (primitive) {
+  case QInit:
+    result = newLabel({builder.init(operand.isTruth(true), where.begin), false}, where);
+    break;
+  case QTerm:
+    builder.terminate(operand.index, call[0].isTruth(true), where.begin);
+    result = makeTerm(TermKind::Unit, where);
+    break;
+  case Measure:
+    result = newLabel({builder.measure(operand.index, where.begin), true}, where);
+    break;
+  case Observe:
+    result = makePair(&operand,
+                      newLabel({builder.observe(operand.index, where.begin), true}, where), where);
+    break;
+  case Reset:
+    builder.append(Instruction::make(OpKind::Reset, operand.index).at(where.begin));
+    break;
+  case Discard:
+    for (Label label : taken)
+      builder.discard(label.wire, label.isBit, where.begin);
+    result = makeTerm(TermKind::Unit, where);
+    break;
+  default:
+    llvm::SmallVector<Wire, 8> qubits;
+    for (Label label : taken)
+      if (!label.isBit)
+        qubits.push_back(label.wire);
+    if (!qubits.empty())
+      builder.barrier(qubits, where.begin);
+  }
+  if (isRecording) {
+    std::string name = infoOf(primitive).name.str();
+    if (const bool *value = call[0].literal<bool>())
+      name += *value ? " true" : " false";
+    note(name, taken, Bundle(*result).labels);
+  }
+  return result;
+}
+
+} // namespace pqm::semantics
