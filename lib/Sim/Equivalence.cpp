@@ -13,9 +13,10 @@ namespace {
 using Verdict = Comparison::Verdict;
 
 constexpr uint32_t maxExhaustiveInputs = 14;
+constexpr uint32_t maxRandomInputs = 25;
 constexpr uint64_t exhaustiveWork = 400'000'000;
 constexpr uint64_t sampledWork = 8'000'000'000;
-constexpr uint64_t maxStateBytes = uint64_t{1} << 29;
+constexpr uint64_t maxStateBytes = sizeof(Amplitude) << maxRandomInputs;
 constexpr unsigned numRandomStates = 2;
 
 /// An input state. Each of `starts` is tagged by a label on further qubits, which no gate touches,
@@ -77,8 +78,10 @@ private:
   }
 
   std::optional<Comparison> onRandomStates() {
+    if (numInputs == 0 || numInputs > maxRandomInputs)
+      return std::nullopt;
     for (unsigned seed = 1; seed <= numRandomStates && difference.empty(); ++seed)
-      if (Probe probe{{{0}}, seed}; numInputs == 0 || !attempt(probe, sampledWork))
+      if (Probe probe{{{0}}, seed}; !attempt(probe, sampledWork))
         return std::nullopt;
     return conclude(fmt::format("on {} random states", numRandomStates));
   }

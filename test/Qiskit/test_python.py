@@ -1,0 +1,72 @@
+"""The Python module, and the simulator beside Qiskit's."""
+
+import math
+
+import numpy as np
+import pytest
+from harness import EXAMPLES, assert_implements, sample
+from qiskit import qasm2, qasm3
+from qiskit.circuit.library import RXGate
+from qiskit.circuit.random import random_circuit
+from qiskit.quantum_info import Statevector
+
+import pqmc
+
+EVERY_STATEMENT = """
+input theta : Real
+input phi : Real^2
+def main = {
+  let (a, b, c) = (qinit true, qinit false, qinit false);
+  RZ(-theta / 4 - 2 * phi[1] - 3 * pi / 8)(&a); CP(1e-5)(&a, &b); CCX(&a, &b, &c); barrier(&a, &b);
+  let (x, y) = (observe(&a), observe(&b));
+  ctrl x { ctrl !y { X(&c); } } else { H(&c); }
+  discard(x, y, b);
+  (measure(reset a), measure c)
+}
+"""
+
+
+def test_to_qiskit_builds_what_qiskit_would_parse():
+    ours = pqmc.to_qiskit(EVERY_STATEMENT, level=0)
+    theirs = qasm3.loads(pqmc.compile(EVERY_STATEMENT, level=0))
+    assert [p.name for p in ours.parameters] == ["phi_1", "theta"]
+    ours, theirs = (circuit.assign_parameters([0.3, 0.7]) for circuit in (ours, theirs))
+    assert ours == theirs
+    assert sample(ours) == {0b10: 200}
+
+
+def test_a_program_is_a_path_or_text():
+    path = EXAMPLES / "teleport.pqm"
+    assert pqmc.compile(path) == pqmc.compile(str(path)) == pqmc.compile(path.read_text())
+    assert pqmc.stats(path, level=0)["qubits"] == 3
+
+
+def test_parameters_are_python_values():
+    source = """
+    param xs : List Real = []
+    param more : Bool * Real = (false, 0.0)
+    def main = let (on, extra) = more in RX(if on { sum xs + extra } else { 0.0 })
+    """
+    params = {"xs": np.array([0.25, -1e-3]), "more": (True, "pi / 4")}
+    assert_implements(pqmc.to_qiskit(source, params), RXGate(0.249 + math.pi / 4))
+
+
+def test_failures_and_warnings_carry_the_message():
+    with pytest.raises(pqmc.CompileError, match=r":1:\d+: error: .*`q`"):
+        pqmc.compile("def main(q : Qubit) = (q, q)")
+    with pytest.raises(pqmc.CompileError, match="did you mean `--keep-boxes`"):
+        pqmc.compile("def main = H", keep_box=True)
+    with pytest.warns(pqmc.CompileWarning, match="reset"):
+        pqmc.compile("def main(q : Qubit) = reset q", emit="braket")
+
+
+@pytest.mark.parametrize("qubits", [2, 4, 9, 15])
+def test_run_gives_qiskits_amplitudes(qubits):
+    text = qasm2.dumps(random_circuit(qubits, 10, max_operands=2, seed=qubits))
+    want = Statevector(qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)).data
+    rows = [line.split() for line in pqmc.compile(text, run=True).splitlines() if line[0] == "|"]
+    got = np.array([complex(row[1].replace("i", "j")) for row in rows])
+    expected = want[[int(row[0][1:-1], 2) for row in rows]]
+    np.testing.assert_allclose(abs(got), np.sort(abs(want))[::-1][: len(got)], atol=2e-6)
+    phase = np.exp(1j * np.angle(got[0] / expected[0]))
+    np.testing.assert_allclose(got, phase * expected, atol=1e-5)

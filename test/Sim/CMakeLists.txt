@@ -1,0 +1,1 @@
+pqm_add_unit_test(Sim SOURCES SimTest.cpp USES Sim)

@@ -1,0 +1,174 @@
+// Holds both kinds of state against plain matrix products, and tests what the comparison notices.
+#include "../../lib/Sim/DenseState.h"
+#include "pqm/Sim/Equivalence.h"
+
+#include <gtest/gtest.h>
+
+#include <numeric>
+#include <random>
+
+namespace pqm::sim {
+namespace {
+
+using Kind = OpKind;
+using Outcome = Comparison::Verdict;
+constexpr auto op = Instruction::make;
+
+std::vector<Instruction> randomGates(uint32_t numQubits, size_t count, AngleTable &angles,
+                                     uint64_t seed) {
+  std::mt19937_64 random(seed);
+  std::vector<Instruction> gates;
+  while (gates.size() < count) {
+    Instruction gate = Instruction::make(static_cast<Kind>(random() % (numGateKinds - 1)));
+    std::vector<uint32_t> free(numQubits);
+    std::iota(free.begin(), free.end(), 0);
+    for (size_t operand = 0; operand < gate.qubits().size(); ++operand) {
+      std::swap(free[random() % free.size()], free.back());
+      gate.operands[operand] = free.back();
+      free.pop_back();
+    }
+    if (infoOf(gate.kind).hasAngle)
+      gate.setAngle(angles.intern(Real::ratio(static_cast<int64_t>(random() % 1000 + 1), 100)));
+    gates.push_back(gate);
+  }
+  return gates;
+}
+
+void multiplyPlainly(std::vector<Amplitude> &state, const Instruction &gate, double angle) {
+  const auto matrix = gateMatrix(gate.kind, angle);
+  const size_t size = size_t{1} << gate.qubits().size();
+  std::array<size_t, 8> offsets{};
+  for (size_t index = 0; index < size; ++index)
+    for (const auto [place, qubit] : llvm::enumerate(gate.qubits()))
+      offsets[index] |= (index >> place & 1) << qubit;
+  for (size_t base = 0; base < state.size(); ++base) {
+    if ((base & offsets[size - 1]) != 0)
+      continue;
+    std::array<Amplitude, 8> after{};
+    for (size_t entry = 0; entry < size * size; ++entry)
+      after[entry / size] += matrix[entry] * state[base | offsets[entry % size]];
+    for (size_t index = 0; index < size; ++index)
+      state[base | offsets[index]] = after[index];
+  }
+}
+
+template <typename AnyState> void expectPlainResult(AnyState state, uint32_t numQubits) {
+  AngleTable angles;
+  GateSteps steps(angles, {});
+  std::vector<Amplitude> expected(size_t{1} << numQubits);
+  expected[0] = 1;
+  for (const Instruction &gate : randomGates(numQubits, 150, angles, numQubits)) {
+    multiplyPlainly(expected, gate, infoOf(gate.kind).hasAngle ? angles.radians(gate.angle()) : 0);
+    for (Step step : steps.of(gate)) {
+      step.target = gate.operands[step.target];
+      for (Step::Condition &condition : step.conditions)
+        condition.qubit = gate.operands[condition.qubit];
+      state.apply(step);
+    }
+  }
+  state.forEach({}, [&](Bits basis, Amplitude amplitude) { expected[basis[0]] -= amplitude; });
+  double error = 0;
+  for (const Amplitude rest : expected)
+    error += std::norm(rest);
+  EXPECT_LT(error, 1e-22) << numQubits << " qubits";
+}
+
+TEST(States, MatchMatrixProducts) {
+  for (const uint32_t numQubits : {3, 7, 10, 14, 17}) {
+    SparseState zero(numQubits);
+    zero.add(uint64_t{0}, 1);
+    if (numQubits <= 10)
+      expectPlainResult(zero, numQubits);
+    if (numQubits >= DenseState::minQubits)
+      expectPlainResult(DenseState(zero, numQubits, 2), numQubits);
+  }
+}
+
+class Compare : public testing::Test {
+protected:
+  Outcome verdict(std::vector<Instruction> reference, std::vector<Instruction> candidate) const {
+    return compareCircuits({layout, std::move(reference)}, {layout, std::move(candidate)}, angles)
+        .verdict;
+  }
+  void useQubits(uint32_t inputs, uint32_t ancillas = 0, uint32_t bits = 0) {
+    layout = {inputs + ancillas, bits, inputs, inputs, bits};
+  }
+
+  Layout layout;
+  AngleTable angles;
+};
+
+TEST_F(Compare, NoticesAnyDroppedGateOrAddedPhase) {
+  for (const uint32_t numQubits : {3, 5, 15}) {
+    useQubits(numQubits);
+    const std::vector<Instruction> gates = randomGates(numQubits, 60, angles, numQubits);
+    EXPECT_EQ(verdict(gates, gates), numQubits < 15 ? Outcome::Equal : Outcome::EqualOnSamples);
+    for (size_t place = 0; place < gates.size(); place += numQubits) {
+      std::vector<Instruction> changed = gates;
+      changed[place] = op(Kind::Barrier, 0, 0, 0);
+      EXPECT_EQ(verdict(gates, changed), Outcome::Different);
+      changed = gates;
+      changed.insert(changed.begin() + static_cast<ptrdiff_t>(place),
+                     Instruction::rotation(Kind::P, angles.intern(Real::ratio(1, 1'000'000)), 1));
+      EXPECT_EQ(verdict(gates, changed), Outcome::Different);
+    }
+  }
+}
+
+TEST_F(Compare, IgnoresOnlyTheGlobalPhase) {
+  useQubits(2);
+  const AngleId angle = angles.intern(angles.input("theta"));
+  auto turn = [&](Kind kind, uint32_t b) { return Instruction::rotation(kind, angle, 0, b); };
+  EXPECT_EQ(verdict({turn(Kind::RZ, 0)}, {turn(Kind::P, 0)}), Outcome::EqualOnSamples);
+  EXPECT_EQ(verdict({turn(Kind::CRZ, 1)}, {turn(Kind::CP, 1)}), Outcome::Different);
+}
+
+TEST_F(Compare, NoticesAPhaseInAWideReversibleCircuit) {
+  useQubits(200);
+  std::vector<Instruction> gates;
+  for (uint32_t qubit = 2; qubit < 200; ++qubit)
+    gates.push_back(op(Kind::CCX, qubit - 2, qubit - 1, qubit));
+  std::vector<Instruction> changed = gates;
+  changed.push_back(op(Kind::CCZ, 5, 100, 199));
+  EXPECT_EQ(verdict(gates, gates), Outcome::EqualOnSamples);
+  EXPECT_EQ(verdict(gates, changed), Outcome::Different);
+}
+
+TEST_F(Compare, FollowsMeasurementsAndConditions) {
+  useQubits(2, 0, 1);
+  const Instruction measure = op(Kind::Measure, 0, 0, 0);
+  auto flipIf = [&](uint32_t value) {
+    return std::vector{measure, op(Kind::If, 0, value, 0), op(Kind::X, 1, 0, 0),
+                       op(Kind::EndIf, 0, 0, 0)};
+  };
+  EXPECT_EQ(verdict(flipIf(1), {op(Kind::CX, 0, 1, 0), op(Kind::T, 0, 0, 0), measure}),
+            Outcome::Equal);
+  EXPECT_EQ(verdict(flipIf(1), flipIf(0)), Outcome::Different);
+  EXPECT_EQ(verdict({measure}, {}), Outcome::Different);
+  EXPECT_EQ(verdict({op(Kind::Reset, 0, 0, 0)}, {op(Kind::H, 0, 0, 0), op(Kind::Reset, 0, 0, 0)}),
+            Outcome::Equal);
+}
+
+TEST_F(Compare, SamplesWhereTheHistoriesAreTooMany) {
+  useQubits(2, 0, 40);
+  std::vector<Instruction> gates;
+  for (uint32_t bit = 0; bit < 40; ++bit)
+    gates.insert(gates.end(), {op(Kind::H, 0, 0, 0), op(Kind::CX, 0, 1, 0), op(Kind::T, 1, 0, 0),
+                               op(Kind::Measure, 0, bit, 0)});
+  std::vector<Instruction> changed = gates;
+  changed[82].kind = Kind::Tdg;
+  EXPECT_EQ(verdict(gates, gates), Outcome::EqualOnSamples);
+  EXPECT_EQ(verdict(gates, changed), Outcome::Different);
+}
+
+TEST_F(Compare, RestsOnPromisesAndWantsAncillasBack) {
+  useQubits(2, 1);
+  const Instruction term = op(Kind::Term, 2, 0, 0);
+  EXPECT_EQ(verdict({op(Kind::CX, 0, 2, 0), term, op(Kind::CZ, 0, 1, 0)}, {}),
+            Outcome::EqualOnSamples);
+  EXPECT_EQ(verdict({term}, {op(Kind::X, 2, 0, 0)}), Outcome::Different);
+  EXPECT_EQ(verdict({op(Kind::X, 2, 0, 0), term}, {}), Outcome::TooLarge);
+}
+
+} // namespace
+} // namespace pqm::sim

@@ -1,0 +1,1 @@
+pqm_add_unit_test(Support SOURCES NumbersTest.cpp USES Support)

@@ -1,0 +1,93 @@
+// Holds Int, Real and AngleTable against 128-bit arithmetic and against identities.
+#include "pqm/Support/Angle.h"
+#include "pqm/Support/Diagnostic.h"
+
+#include <gtest/gtest.h>
+
+#include <numbers>
+#include <random>
+
+namespace pqm {
+namespace {
+
+Int wide(__int128 value) {
+  return (Int(static_cast<int64_t>(value >> 64)) << 64) +
+         Int::fromUnsigned(static_cast<uint64_t>(value));
+}
+
+TEST(Int, AgreesWithWideArithmeticAroundTheWordSize) {
+  const std::vector<int64_t> edges{INT64_MIN, INT64_MIN + 1, -(1LL << 32),  -7,       -1, 0, 1, 2,
+                                   3,         1LL << 32,     INT64_MAX - 1, INT64_MAX};
+  for (const __int128 a : edges)
+    for (const __int128 b : edges) {
+      EXPECT_TRUE(wide(a) + wide(b) == wide(a + b));
+      EXPECT_TRUE(wide(a) - wide(b) == wide(a - b));
+      EXPECT_TRUE(wide(a) * wide(b) == wide(a * b));
+      EXPECT_TRUE((wide(a * b) ^ wide(a)) == wide((a * b) ^ a));
+      EXPECT_EQ(wide(a * b) < wide(a + b), a * b < a + b);
+      EXPECT_TRUE(b == 0 || floorDiv(wide(a * b), wide(b)) == wide(a));
+    }
+}
+
+TEST(Int, DividesTowardMinusInfinityAndPrintsWhatItParses) {
+  std::mt19937_64 random(1);
+  auto draw = [&] {
+    Int value = 1;
+    for (uint64_t words = random() % 5; words > 0; --words)
+      value = (value << (random() % 65)) + Int::fromUnsigned(random());
+    return random() % 2 == 0 ? value : -value;
+  };
+  for (int trial = 0; trial < 2000; ++trial) {
+    const Int a = draw();
+    const Int b = draw();
+    const Int rest = floorMod(a, b);
+    EXPECT_TRUE(floorDiv(a, b) * b + rest == a);
+    EXPECT_TRUE(abs(rest) < abs(b) && (rest.isZero() || rest.isNegative() == b.isNegative()));
+    EXPECT_TRUE(gcd(a * b, (a + 1) * b) == abs(b));
+    EXPECT_TRUE(*Int::parse(abs(a).toString()) == abs(a));
+    EXPECT_EQ(a.toDouble(), std::stod(a.toString()));
+  }
+}
+
+TEST(Int, RefusesWhatIsTooLarge) {
+  EXPECT_THROW(pow(Int(7), Int(1'000'000'000'000'000)), CompileError);
+  EXPECT_THROW(pow(Int(3), Int(1'000'000)), CompileError);
+  EXPECT_TRUE(pow(Int(-1), Int(1'000'000'000'000'001)) == -1);
+}
+
+TEST(Real, ReadsDecimalsAsTheNearestDouble) {
+  for (const char *text : {"0.1", ".5", "1e-5", "123456789.123456789e-30", "9007199254740993",
+                           "1.7976931348623157e308", "0.30000000000000004", "1e23"})
+    EXPECT_EQ(Real::parse(text)->toDouble(), std::stod(text)) << text;
+  EXPECT_FALSE(Real::parse("1e"));
+  EXPECT_THROW(Real::parse("1e99999999999"), CompileError);
+}
+
+TEST(Real, StaysExactWhereItCan) {
+  const Real pi = Real::piTimes(1);
+  EXPECT_EQ((pi / Int(4) - pi * Real::ratio(5, 8)).toString(), "-3*pi/8");
+  EXPECT_EQ((pi / (pi * Int(3))).toString(), "1/3");
+  EXPECT_EQ((*Real::parse("0.1") + *Real::parse("0.2")).toString(), "0.3");
+  EXPECT_EQ((pi + Int(1)).toDouble(), std::numbers::pi + 1);
+  EXPECT_GT(compare(pi / pow(Int(2), Int(2000)), Real()), 0);
+  EXPECT_LT(compare(pi, Real::ratio(355, 113)), 0);
+  EXPECT_TRUE(floor(-pi * Int(100)) == -315);
+  EXPECT_EQ(shortestDecimal(1e-5), "1.0e-05");
+}
+
+TEST(AngleTable, GivesEqualAnglesOneId) {
+  AngleTable angles;
+  const AngleId eighth = angles.half(AngleTable::quarterPi(1));
+  EXPECT_EQ(angles.add(eighth, eighth), AngleTable::quarterPi(1));
+  EXPECT_EQ(angles.quarters(eighth), -1);
+  EXPECT_EQ(angles.quarters(angles.intern(Real::piTimes(-19, 4))), 13);
+  EXPECT_EQ(angles.wrap(AngleTable::quarterPi(-4)), AngleTable::quarterPi(4));
+  EXPECT_EQ(angles.wrap(angles.intern(Real::piTimes(31, 8))), angles.negate(eighth));
+
+  const AngleId theta = angles.intern(angles.input("theta"));
+  EXPECT_EQ(angles.add(angles.add(theta, eighth), angles.negate(theta)), eighth);
+  EXPECT_EQ(angles.radians(angles.half(theta), {3.0}), 1.5);
+}
+
+} // namespace
+} // namespace pqm
