@@ -1,0 +1,280 @@
+// Words the errors of the linearity check.
+#include "Linearity.h"
+
+namespace pqm::sema {
+namespace {
+
+bool isWires(Type *type) { return meets(type, Constraint::Wire); }
+
+std::string howToEnd(const Local &local) {
+  if (isWires(local.type))
+    return fmt::format("return it, or end it with `discard {}`{}", local.name,
+                       kindOf(local.type) == TypeKind::Qubit ? ", `measure` or `qterm`" : "");
+  if (kindOf(local.type) == TypeKind::Function)
+    return "a function is called exactly once, unless it is a `def` or is wrapped in `lift`";
+  return "return it, or take it apart and use each part";
+}
+
+std::string howToReuse(const Local &local) {
+  if (kindOf(local.type) == TypeKind::Function)
+    return local.isFormal ? fmt::format("to call it more than once, give it the type `!({})`",
+                                        toString(local.type))
+                          : "to call it more than once, define it with `def`, or wrap it in `lift`";
+  if (kindOf(local.type) == TypeKind::Bit)
+    return "a `Bit` is a wire and cannot be copied; `ctrl` reads one without consuming it";
+  return fmt::format("a `{}` cannot be copied; `f(&{})` passes it to `f` and gets it back",
+                     toString(local.type), local.name);
+}
+
+SourceRange keywordOf(const Node &statement, llvm::StringRef keyword) {
+  SourceLoc begin = statement.range.begin;
+  return {begin, {begin.offset + static_cast<uint32_t>(keyword.size())}};
+}
+
+SourceRange endOf(const Node &node) { return {{node.range.end.offset - 1}, node.range.end}; }
+
+} // namespace
+
+Diagnostic *Linearity::conflict(Local &local, SourceRange range, std::string message) {
+  if (std::exchange(local.isExcused, true))
+    return nullptr;
+  return &context.diagnostics.error(range, std::move(message));
+}
+
+Diagnostic *Linearity::violation(Local &local, SourceRange range, std::string message) {
+  if (local.isExcused ||
+      context.constraints.demand(local.type, Constraint::Parameter, {range, message}))
+    return nullptr;
+  return conflict(local, range, std::move(message));
+}
+
+void Linearity::noteDeclaration(Diagnostic &diagnostic, const Local &local) const {
+  diagnostic.note(local.range,
+                  fmt::format("`{}` has the linear type `{}`", local.name, toString(local.type)));
+}
+
+void Linearity::reportUnavailable(Local &local, SourceRange range) {
+  const State &state = states[local];
+  auto refuse = [&](llvm::StringRef fault, llvm::StringRef note, llvm::StringRef hint) {
+    if (Diagnostic *diagnostic = conflict(local, range, fmt::format("`{}` {}", local.name, fault)))
+      diagnostic->note(state.where, note.str()).help(hint.str());
+  };
+  if (state.status == Status::Control)
+    return refuse("is a control here, so it cannot be used", "it becomes a control here",
+                  "a `ctrl` cannot act on its own control, nor name it twice");
+  if (state.status == Status::Iterated)
+    return refuse("cannot be used as a whole while a loop updates its elements",
+                  "the loop borrows it here", "loop over its indices instead");
+  if (state.status != Status::Consumed)
+    return refuse("is borrowed twice at once", "it is first borrowed here",
+                  "each operand must be a different variable or element");
+
+  bool isLength = context.excerpt(range).starts_with("#");
+  Diagnostic *diagnostic =
+      violation(local, range,
+                isLength ? fmt::format("the length of `{}` is taken after it was used", local.name)
+                         : fmt::format("`{}` is used more than once", local.name));
+  if (!diagnostic)
+    return;
+  diagnostic->note(state.where, "this earlier use consumed it");
+  noteDeclaration(*diagnostic, local);
+  std::string fix =
+      state.call && kindOf(local.type) != TypeKind::Function &&
+              !(state.call->range.begin <= range.begin && range.end <= state.call->range.end)
+          ? suggestBorrowing(*state.call, context)
+          : "";
+  if (isLength)
+    fix = fmt::format("take the length first: `let n = #{};`", local.name);
+  diagnostic->help(fix.empty() ? howToReuse(local) : fix);
+}
+
+void Linearity::reportUnused(Local &local, const Node &scope) {
+  const State &state = states[local];
+  Diagnostic *diagnostic = violation(
+      local, local.range,
+      fmt::format("`{}` is never {}", local.name, state.where.begin ? "consumed" : "used"));
+  if (!diagnostic)
+    return;
+  diagnostic->message += fmt::format(", but has the linear type `{}`", toString(local.type));
+  if (state.where.begin)
+    diagnostic->note(state.where, "it still holds a value after this");
+  if (scope.is(NodeKind::Block) && context.excerpt(endOf(scope)) == "}")
+    diagnostic->note(endOf(scope), "it would be lost here");
+
+  Local *outer = local.hidden;
+  while (outer && !scope.isOutside(*outer))
+    outer = outer->hidden;
+  if (outer && !states[*outer].hasValue() && scope.is(NodeKind::Block)) {
+    diagnostic->help(fmt::format("`let` makes a new variable; to update the outer one, write "
+                                 "`{} = ...;`",
+                                 local.name));
+    outer->isExcused = true;
+    return;
+  }
+  if (local.isFormal && state.where.begin) {
+    diagnostic->help(fmt::format("to give it back to the caller, declare it as `&{} : {}`",
+                                 local.name, toString(local.type)));
+    isResultSuspect = true;
+    return;
+  }
+  diagnostic->help(howToEnd(local));
+}
+
+void Linearity::reportThrownAway(Node &value) {
+  Diagnostic &diagnostic = context.error(
+      value.range, "this value is thrown away, but has the linear type `{}`", toString(value.type));
+  if (std::string fix = suggestBorrowing(resultOf(value), context); !fix.empty())
+    diagnostic.help(fix);
+  else if (kindOf(value.type) == TypeKind::Function)
+    diagnostic.help(fmt::format("it still needs an argument of type `{}`",
+                                toString(argumentOf(value.type, 0))));
+  else
+    diagnostic.help(isWires(value.type) ? "bind it with `let`, or pass it to `discard`"
+                                        : "bind it with `let`, and use it");
+}
+
+void Linearity::reportOverwritten(Local &local, SourceRange range) {
+  Diagnostic *diagnostic = violation(
+      local, range, fmt::format("`{}` is assigned while it still holds a value", local.name));
+  if (!diagnostic)
+    return;
+  noteDeclaration(*diagnostic, local);
+  diagnostic->help(
+      isWires(local.type)
+          ? fmt::format("consume the old value first, as `discard {};` does", local.name)
+          : "use the old value first");
+}
+
+void Linearity::reportUnbalanced(Local &local, const Branch &changed, const Node &unchanged) {
+  const State &after =
+      llvm::find_if(changed.changes, [&](const auto &each) { return each.local == &local; })->state;
+  llvm::StringRef path = !unchanged.isImplicit || unchanged.is(NodeKind::Block) ? "in this branch"
+                         : unchanged.is(NodeKind::Unit)    ? "when this condition is false"
+                         : unchanged.is(NodeKind::Literal) ? "when the left operand decides"
+                                                           : "in this branch";
+  Diagnostic *diagnostic =
+      violation(local, unchanged.range,
+                after.hasValue() ? fmt::format("`{}` gets no value {}", local.name, path)
+                                 : fmt::format("`{}` is not consumed {}", local.name, path));
+  if (!diagnostic)
+    return;
+  diagnostic->note(after.where,
+                   after.hasValue() ? "but it gets one here" : "but it is consumed here");
+  noteDeclaration(*diagnostic, local);
+  diagnostic->help("all branches must consume the same linear variables");
+}
+
+void Linearity::reportAssignedCapture(const Capture &capture, const Node &closure) {
+  Local &local = *capture.local;
+  context
+      .error(capture.assignment, "a {} cannot update `{}`, which it captures",
+             closure.is(NodeKind::Lambda) ? "function" : "`lift`", local.name)
+      .note(local.range, fmt::format("`{}` is declared outside it, here", local.name))
+      .help("pass it in as an argument and give it back, or use a `for` loop");
+  local.isExcused = true;
+}
+
+void Linearity::reportUnconsumedCapture(const Capture &capture) {
+  Local &local = *capture.local;
+  Diagnostic *diagnostic =
+      violation(local, capture.use,
+                fmt::format("a function captures `{}` here, but does not consume it", local.name));
+  if (!diagnostic)
+    return;
+  noteDeclaration(*diagnostic, local);
+  diagnostic->help(context.excerpt(capture.use).starts_with("#")
+                       ? "take the length outside the function"
+                       : "a function owns the linear variables that it mentions; give it back in "
+                         "the result");
+}
+
+void Linearity::reportLifted(const Capture &capture, const Node &closure) {
+  Local &local = *capture.local;
+  llvm::StringRef what = closure.is(NodeKind::Define) ? "a `def`"
+                         : !closure.isImplicit        ? "a `lift`"
+                         : kindOf(closure.children[0]->type) == TypeKind::Function
+                             ? "a reusable function"
+                             : "a reusable value";
+  Diagnostic *diagnostic =
+      violation(local, capture.use, fmt::format("{} cannot capture `{}`", what, local.name));
+  if (!diagnostic)
+    return;
+  if (closure.is(NodeKind::Define))
+    diagnostic->note(closure.def->range,
+                     fmt::format("`{}` may run any number of times", closure.def->name));
+  else
+    diagnostic->note(closure.range, fmt::format("this is a `{}`, which may run any number of times",
+                                                toString(closure.type)));
+  noteDeclaration(*diagnostic, local);
+  diagnostic->help(kindOf(local.type) == TypeKind::Function ? howToReuse(local)
+                                                            : "pass it in as an argument instead");
+}
+
+void Linearity::reportNotGivenBack(Local &local, SourceRange borrow, llvm::StringRef borrower) {
+  State state = states[local];
+  Diagnostic *diagnostic = violation(
+      local, state.where, fmt::format("`{}` is consumed here, but must be given back", local.name));
+  if (!diagnostic)
+    return;
+  isResultSuspect |= local.isFormal;
+  diagnostic->note(borrow, fmt::format("{} only borrows it", borrower));
+  std::string fix = state.call ? suggestBorrowing(*state.call, context) : "";
+  diagnostic->help(fix.empty() ? "assign it a new value, or remove the `&` to consume it" : fix);
+}
+
+void Linearity::reportNotRestored(Local &local, const State &after, const Node &statement,
+                                  llvm::StringRef keyword) {
+  bool isLoop = keyword == "for" || keyword == "while";
+  std::string where = isLoop ? "a loop" : fmt::format("a `{}` block", keyword);
+  if (keyword == "inv")
+    where.insert(1, "n");
+  Diagnostic *diagnostic = violation(
+      local, after.where,
+      after.hasValue()
+          ? fmt::format("`{}` gets a value in {}, but had none before it", local.name, where)
+          : fmt::format("`{}` is consumed in {}, and gets no new value there", local.name, where));
+  if (!diagnostic)
+    return;
+  diagnostic->note(keywordOf(statement, keyword),
+                   isLoop ? "the loop may run any number of times"
+                          : "the block must leave the variables around it as it found them");
+  noteDeclaration(*diagnostic, local);
+  if (after.hasValue())
+    return;
+  std::string fix = after.call ? suggestBorrowing(*after.call, context) : "";
+  if (kindOf(local.type) == TypeKind::Function)
+    fix = howToReuse(local);
+  diagnostic->help(fix.empty() ? fmt::format("consume it after the {}, or assign it a new value",
+                                             isLoop ? "loop" : "block")
+                               : fix);
+}
+
+void Linearity::reportAssignedParameter(const Capture &capture, const Node &statement,
+                                        llvm::StringRef keyword) {
+  context
+      .error(capture.assignment,
+             "`{}` is a parameter from outside this `{}` block, so it cannot be "
+             "assigned here",
+             capture.local->name, keyword)
+      .note(keywordOf(statement, keyword), "the block is generated once, as a circuit")
+      .help(keyword == "repeat"
+                ? "use a `for` loop, which generates its body anew at each turn"
+                : "compute the value before the block, or bind a new one with `let`");
+}
+
+void Linearity::requireWire(Local &local, SourceRange range, llvm::StringRef keyword) {
+  if (local.isExcused || meets(local.type, Constraint::Wire))
+    return;
+  std::string need =
+      fmt::format("`{}` passes through `{}`, so it must be wires", local.name, keyword);
+  if (context.constraints.demand(local.type, Constraint::Wire, {range, need}))
+    return;
+  Diagnostic &diagnostic =
+      *conflict(local, range, fmt::format("{}, but it is `{}`", need, toString(local.type)));
+  if (kindOf(local.type) == TypeKind::Function)
+    diagnostic.help("define it with `def`, or wrap it in `lift`");
+  else
+    explainBreach(diagnostic, local.type, Constraint::Wire);
+}
+
+} // namespace pqm::sema

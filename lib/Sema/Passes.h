@@ -1,0 +1,28 @@
+// The frontend's passes over one top-level definition, in the order in which they run.
+#pragma once
+
+#include "Scopes.h"
+
+namespace pqm::sema {
+
+/// Builds the definition's body with every name bound, and its type if the source gives all of it.
+void resolveNames(Def &def, Scopes &scopes, Context &context);
+
+/// Gives every node a type, and makes each `lift`, `force` and conversion explicit. A dependency
+/// that has no type yet is part of a cycle.
+void inferTypes(Def &def, Context &context);
+
+/// Checks that each linear value is used exactly once on every path, constrains the type variables
+/// of those that are not, and records what closures, loops and circuit blocks capture.
+void checkLinearity(Def &def, Context &context);
+
+/// Turns a definition without errors into Core. It and its dependencies must have their `index`;
+/// its local definitions are appended to the Program.
+const core::Term *elaborate(const Def &def, Context &context);
+
+/// Checks that the definition can be compiled to a circuit.
+void checkEntry(const Def &def, Context &context);
+/// Makes it the Program's entry, after it has been elaborated.
+void makeEntry(const Def &def, Context &context);
+
+} // namespace pqm::sema

@@ -1,0 +1,243 @@
+// Looks names up among a module's own, its imports', the prelude's and the built-in ones, and
+// explains those that are not found.
+#include "Scopes.h"
+
+#include "pqm/Stdlib/Stdlib.h"
+
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/ADT/StringSwitch.h"
+
+namespace pqm::sema {
+namespace {
+
+/// A suggestion costs a look at every name, so only the first few errors get one.
+constexpr unsigned maxSuggestions = 100;
+
+llvm::StringRef qualifierOf(const Module::Import &import) {
+  const ast::ImportDecl &decl = *import.decl;
+  return decl.alias.text.empty() ? decl.path.back().text : decl.alias.text;
+}
+
+/// Whether the import's names can be reached with this qualifier, which may be empty.
+bool isReachedBy(const Module::Import &import, llvm::StringRef qualifier) {
+  return qualifier.empty() ? import.decl->alias.text.empty() : qualifierOf(import) == qualifier;
+}
+
+bool reachesPrelude(llvm::StringRef qualifier) {
+  return qualifier.empty() || qualifier == "prelude";
+}
+
+/// What to write instead of a name that other languages have.
+llvm::StringRef translateValue(llvm::StringRef name) {
+  return llvm::StringSwitch<llvm::StringRef>(name)
+      .CasesLower("cnot", "controlled_not", "the controlled X is `CX`")
+      .CasesLower("ccnot", "toffoli", "the Toffoli gate is `CCX`")
+      .CaseLower("fredkin", "the Fredkin gate is `CSWAP`")
+      .CaseLower("hadamard", "the Hadamard gate is `H`")
+      .Cases("M", "MResetZ", "meas", "measure a qubit with `measure`")
+      .Cases("R1", "Phase", "U1", "the phase gate is `P`")
+      .Cases("Qubit", "qubit", "new_qubit", "make a qubit in state 0 with `qinit false`")
+      .Cases("Adjoint", "adjoint", "dagger", "use `inv { ... }`, or `inverse` on a circuit")
+      .Cases("ApplyToEach", "mapM", "foreach", "use `map`, or `for x in &xs { ... }`")
+      .Cases("len", "length", "Length", "size", "the length of a list is `#xs`")
+      .Case("range", "a range is written `a .. b`")
+      .Cases("True", "False", "the truth values are `true` and `false`")
+      .Cases("and", "or", "not", "the logical operators are `&&`, `||` and `!`")
+      .Case("pow", "a power is written `a ^ b`")
+      .Cases("mod", "rem", "a remainder is written `a % b`")
+      .Case("xor", "use `bit_xor(a, b)` on integers, and `!=` on truth values")
+      .Cases("fst", "snd", "take a pair apart with `let (a, b) = pair;`")
+      .Cases("float", "real", "IntAsDouble", "an `Int` converts to `Real` where one is expected")
+      .Cases("print", "println", "Message", "a program prints nothing; try `pqmc --eval=EXPR`")
+      .Case("where", "put a helper before its use, with `let` or `def`")
+      .Default("");
+}
+
+llvm::StringRef translateType(llvm::StringRef name) {
+  return llvm::StringSwitch<llvm::StringRef>(name)
+      .Cases("Double", "Float", "Angle", "the type of real numbers is `Real`")
+      .Cases("Integer", "BigInt", "Nat", "the type of integers is `Int`")
+      .Cases("Vec", "Array", "Register", "a register is a `List Qubit`")
+      .Case("Result", "the outcome of a measurement is a `Bit`")
+      .Case("Maybe", "an optional value is an `Option a`")
+      .Cases("Circuit", "Gate", "a circuit has a type such as `Circ(Qubit, Qubit)`")
+      .Default("");
+}
+
+/// Searches the library's text, so that no module need be parsed for a hint.
+llvm::StringRef standardModuleWith(NameSpace space, llvm::StringRef name) {
+  for (const StandardModule &module : standardModules().drop_front())
+    for (llvm::StringRef line : llvm::split(module.text, '\n')) {
+      bool isEnum = line.consume_front("enum ");
+      if (space == NameSpace::Type) {
+        if ((isEnum || line.consume_front("type ")) && line.split(' ').first == name)
+          return module.name;
+      } else if (line.consume_front("def ")) {
+        if (line.substr(0, line.find_first_of("( ")) == name)
+          return module.name;
+      } else if (isEnum || line.ltrim().starts_with("|")) {
+        for (llvm::StringRef choice : llvm::split(isEnum ? line.split('=').second : line, '|'))
+          if (choice.trim().split(' ').first == name)
+            return module.name;
+      }
+    }
+  return "";
+}
+
+} // namespace
+
+Def *Scopes::findPublic(const Module &module, NameSpace space, llvm::StringRef name) {
+  Def *def = scopes[module.index][space].lookup(name);
+  return def && !def->isPrivate ? def : nullptr;
+}
+
+Def *Scopes::find(const Module &module, NameSpace space, const ast::QualifiedName &name) {
+  if (!name.isQualified())
+    if (Def *own = scopes[module.index][space].lookup(name.name.text))
+      return own;
+  if (Def *imported = findImported(module, space, name))
+    return imported;
+  if (!reachesPrelude(name.module.text))
+    return nullptr;
+  Def *inPrelude = findPublic(modules.prelude(), space, name.name.text);
+  return inPrelude ? inPrelude : builtIn[space].lookup(name.name.text);
+}
+
+Def *Scopes::findImported(const Module &module, NameSpace space, const ast::QualifiedName &name) {
+  for (bool isStandard : {false, true}) {
+    Def *found = nullptr;
+    const Module::Import *source = nullptr;
+    for (const Module::Import &import : module.imports) {
+      if (!import.module || import.module == &modules.prelude() ||
+          import.module->isStandard() != isStandard || !isReachedBy(import, name.module.text))
+        continue;
+      Def *def = findPublic(*import.module, space, name.name.text);
+      if (!def || def == found)
+        continue;
+      if (found) {
+        context.error(name.range(), "`{}` is ambiguous", context.excerpt(name.range()))
+            .note(source->decl->range, "this import has it")
+            .note(import.decl->range, "and so has this one")
+            .help(qualifierOf(*source) == qualifierOf(import)
+                      ? "give one of the modules another name with `as`"
+                      : fmt::format("write `{1}.{0}` or `{2}.{0}`", name.name.text,
+                                    qualifierOf(*source), qualifierOf(import)));
+        return &broken;
+      }
+      found = def;
+      source = &import;
+    }
+    if (found)
+      return found;
+  }
+  return nullptr;
+}
+
+bool Scopes::isIncomplete(const Module &module) const {
+  return module.syntax.hasLostNames || llvm::any_of(module.imports, [](const Module::Import &in) {
+           return !in.module || in.module->syntax.hasLostNames;
+         });
+}
+
+std::vector<llvm::StringRef> Scopes::visibleNames(const Module &module, NameSpace space,
+                                                  llvm::StringRef qualifier) {
+  std::vector<llvm::StringRef> names;
+  auto add = [&](Table &table, bool withPrivate) {
+    size_t start = names.size();
+    for (const auto &entry : table[space])
+      if (withPrivate || !entry.second->isPrivate)
+        names.push_back(entry.first());
+    std::sort(names.begin() + static_cast<ptrdiff_t>(start), names.end());
+  };
+  if (qualifier.empty())
+    add(scopes[module.index], true);
+  for (const Module::Import &import : module.imports)
+    if (isReachedBy(import, qualifier))
+      add(scopes[import.module->index], false);
+  if (reachesPrelude(qualifier)) {
+    add(scopes[modules.prelude().index], false);
+    add(builtIn, false);
+  }
+  return names;
+}
+
+/// Reports a name that an import has, but that cannot be mentioned in this way.
+bool Scopes::reportHidden(const Module &module, NameSpace space, const ast::QualifiedName &name) {
+  for (const Module::Import &import : module.imports) {
+    const Def *def = scopes[import.module->index][space].lookup(name.name.text);
+    if (!def || (def->isPrivate && import.module->isStandard()))
+      continue;
+    if (!def->isPrivate) {
+      context.error(name.range(), "unknown name `{}`", context.excerpt(name.range()))
+          .help(fmt::format("write `{}.{}`", qualifierOf(import), name.name.text));
+      return true;
+    }
+    if (isReachedBy(import, name.module.text)) {
+      context.error(name.range(), "`{}` is private to `{}`", def->name, import.module->name)
+          .note(def->range, "it is declared `private` here");
+      return true;
+    }
+  }
+  return false;
+}
+
+bool Scopes::reportUnknownModule(const Module &module, const ast::QualifiedName &name) {
+  llvm::StringRef qualifier = name.module.text;
+  std::vector<llvm::StringRef> qualifiers;
+  for (const Module::Import &import : module.imports)
+    qualifiers.push_back(qualifierOf(import));
+  if (reachesPrelude(qualifier) || llvm::is_contained(qualifiers, qualifier))
+    return false;
+  Diagnostic &diagnostic = context.error(name.module.range, "unknown module `{}`", qualifier);
+  if (llvm::StringRef nearest = nearestName(qualifier, qualifiers); !nearest.empty())
+    diagnostic.help(fmt::format("did you mean `{}`?", nearest));
+  else if (llvm::any_of(standardModules(),
+                        [&](const StandardModule &known) { return known.name == qualifier; }))
+    diagnostic.help(fmt::format("add `import std.{}`", qualifier));
+  else if (scopes[module.index][NameSpace::Type].contains(qualifier))
+    diagnostic.help(fmt::format("a constructor stands alone: write `{}`", name.name.text));
+  return true;
+}
+
+llvm::StringRef Scopes::reportUnknown(const Module &module, NameSpace space,
+                                      const ast::QualifiedName &name,
+                                      llvm::function_ref<std::vector<llvm::StringRef>()> locals) {
+  if (isIncomplete(module) || reportUnknownModule(module, name) ||
+      reportHidden(module, space, name))
+    return "";
+  llvm::StringRef text = name.name.text;
+  bool isType = space == NameSpace::Type;
+  Diagnostic &diagnostic = context.error(name.range(), "unknown {} `{}`", isType ? "type" : "name",
+                                         context.excerpt(name.range(), text));
+  if (++numSuggestions > maxSuggestions)
+    return "";
+  if (llvm::StringRef advice = isType ? translateType(text) : translateValue(text);
+      !advice.empty()) {
+    diagnostic.help(advice.str());
+    return "";
+  }
+  if (llvm::StringRef home = standardModuleWith(space, text); !home.empty()) {
+    diagnostic.help(fmt::format("it is in the standard library: add `import std.{}`", home));
+    return "";
+  }
+  if (find(module, isType ? NameSpace::Value : NameSpace::Type, name)) {
+    diagnostic.help(fmt::format(isType ? fmt::runtime("`{}` is a value, not a type")
+                                       : fmt::runtime("`{}` is a type, not a value"),
+                                text));
+    return "";
+  }
+
+  std::vector<llvm::StringRef> candidates;
+  if (locals && !name.isQualified())
+    candidates = locals();
+  llvm::append_range(candidates, visibleNames(module, space, name.module.text));
+  auto sameLetters = llvm::find_if(
+      candidates, [&](llvm::StringRef candidate) { return candidate.equals_insensitive(text); });
+  llvm::StringRef nearest =
+      sameLetters != candidates.end() ? *sameLetters : nearestName(text, candidates);
+  if (!nearest.empty())
+    diagnostic.help(fmt::format("did you mean `{}`?", nearest));
+  return nearest;
+}
+
+} // namespace pqm::sema
