@@ -185,9 +185,12 @@ AngleId angleOf(AngleForm form, AngleId theta, AngleTable &angles) {
 
 } // namespace
 
-std::string describeAngle(AngleId id, const AngleTable &angles) {
+std::string describeAngle(AngleId id, const AngleTable &angles,
+                          llvm::function_ref<std::string(const Real &)> spell) {
   const Angle &angle = angles[id];
-  auto number = [](const Real &value) {
+  auto number = [&](const Real &value) {
+    if (spell)
+      return spell(value);
     return value.isInteger() ? value.numerator().toString() : value.toString();
   };
   std::string text;

@@ -95,9 +95,7 @@ public:
         perform(tasks.pop_back_val());
         continue;
       }
-      uint32_t index = task.backwards ? task.last - 1 : task.first;
-      if (box.nodes[index].kind == NodeKind::End)
-        index = box.nodes[index].link;
+      uint32_t index = task.backwards ? box.startOf(task.last - 1) : task.first;
       const Node &node = box.nodes[index];
       RoutineId callee{};
       if (node.kind == NodeKind::Call) {
@@ -111,7 +109,7 @@ public:
       if (task.backwards)
         task.last = index;
       else
-        task.first = endOf(index) + 1;
+        task.first = box.endOf(index) + 1;
       out.hints = task.hints;
       if (node.loc)
         out.loc = node.loc;
@@ -151,13 +149,6 @@ private:
       if (!box.isBit[label] && position++ < numInputQubits && slots[label] == noSlot)
         wantedSlots[label] = position - 1;
     }
-  }
-
-  /// The last node of what starts at `index`.
-  uint32_t endOf(uint32_t index) const {
-    while (box.nodes[index].kind >= NodeKind::Control && box.nodes[index].kind != NodeKind::End)
-      index = box.nodes[index].link;
-    return index;
   }
 
   ControlStack &controls() { return controlStacks.back(); }
@@ -438,7 +429,7 @@ private:
   void scheduleWithin(uint32_t opening, bool backwards) {
     const Node &within = box.nodes[opening];
     Task compute{Task::Kind::Walk, opening + 1, within.link, false, Instruction::computes};
-    Task body{Task::Kind::Walk, within.link + 1, endOf(opening), backwards, out.hints};
+    Task body{Task::Kind::Walk, within.link + 1, box.endOf(opening), backwards, out.hints};
     Task uncompute{Task::Kind::Walk, opening + 1, within.link, true, Instruction::uncomputes};
     if (controls().empty() || within.flag)
       return tasks.append({uncompute, body, compute});

@@ -84,6 +84,16 @@ struct Box {
   llvm::StringRef name;
   SourceRange where;
 
+  /// The last node of the block that opens at `index`, and the first of the one that closes there.
+  /// Any other node gives itself.
+  uint32_t endOf(uint32_t index) const {
+    while (nodes[index].kind >= NodeKind::Control && nodes[index].kind != NodeKind::End)
+      index = nodes[index].link;
+    return index;
+  }
+  uint32_t startOf(uint32_t index) const {
+    return nodes[index].kind == NodeKind::End ? nodes[index].link : index;
+  }
   llvm::ArrayRef<Wire> wiresOf(const Node &node) const {
     return wires.slice(node.first, node.last - node.first);
   }

@@ -17,7 +17,9 @@ void decompose(const Instruction &instruction, const Target &target, AngleTable 
                std::vector<Instruction> &out);
 
 /// An angle for people to read, such as `-3*pi/8` or `2*theta + 0.25`.
-std::string describeAngle(AngleId angle, const AngleTable &angles);
+/// `spell`, if it is given, writes each number, none of which is negative.
+std::string describeAngle(AngleId angle, const AngleTable &angles,
+                          llvm::function_ref<std::string(const Real &)> spell = nullptr);
 
 /// Decomposes every instruction of a circuit.
 void decompose(std::vector<Instruction> &instructions, const Target &target, AngleTable &angles);

@@ -1,0 +1,322 @@
+// Makes a diagram of a hierarchy, by following its wires through the boxes that are opened.
+#include "Sketch.h"
+#include "Trace.h"
+#include "pqm/Support/Diagnostic.h"
+
+#include "llvm/ADT/STLExtras.h"
+
+#include <functional>
+#include <map>
+#include <set>
+
+namespace pqm::draw {
+
+namespace {
+
+using Rows = llvm::SmallVector<RowIndex, 8>;
+using RowsByLabel = std::map<Wire, RowIndex>;
+
+/// A box that is being drawn.
+struct Scope {
+  const Box *box = nullptr;
+  /// How many more levels of named parts to open.
+  unsigned depth = 0;
+  RowsByLabel rowOf;
+};
+
+std::vector<Wire> inputsOf(const Box &box) {
+  std::vector<Wire> labels(box.numInputs);
+  std::iota(labels.begin(), labels.end(), 0);
+  return labels;
+}
+
+class HierarchyTracer {
+public:
+  HierarchyTracer(CircuitStore &from, const DrawOptions &given)
+      : store(from), options(given), sketch(from.angles) {}
+
+  Diagram trace(const Box &root) {
+    Rows inputs = addInputRows(root);
+    enter(root, inputs, /*backwards=*/false, options.depth, [&](const Rows &outputs) {
+      if (!options.fixedLayout)
+        showResult(outputs, inputs.size());
+    });
+    while (!tasks.empty()) {
+      sketch.spendWork(4);
+      tasks.pop_back_val()();
+    }
+    return std::move(sketch.diagram);
+  }
+
+private:
+  Rows addInputRows(const Box &root) {
+    Rows rows;
+    for (Wire label = 0; label < root.numInputs; ++label)
+      rows.push_back(sketch.addRow({}, root.isBit[label] ? Line::None : Line::Qubit));
+    const std::optional<Layout> &layout = options.fixedLayout;
+    std::vector<std::string> labels =
+        layout ? qubitLabels(*layout) : inputLabels(root, options.inputNames);
+    if (layout)
+      llvm::append_range(labels, registerLabels(layout->bitRegisters));
+    for (auto [row, label, isBit] : llvm::zip(sketch.diagram.rows, labels, root.isBit)) {
+      row.label = label;
+      row.endLabel = isBit ? label : "";
+    }
+    return rows;
+  }
+
+  /// Names the result's bits, and shows the order of its qubits where it is not that of the rows.
+  void showResult(const Rows &outputs, size_t numInputs) {
+    Rows qubits;
+    size_t numBits = 0;
+    for (RowIndex row : outputs) {
+      sketch.diagram.rows[row].holdsResult = true;
+      if (sketch.lineOf(row) == Line::Bit)
+        sketch.diagram.rows[row].endLabel = fmt::format("c[{}]", numBits++);
+      else
+        qubits.push_back(row);
+    }
+    Rows sorted = qubits;
+    llvm::sort(sorted);
+    if (sorted == qubits)
+      return;
+    if (sorted.back() < numInputs)
+      return moveWires(qubits, sorted);
+    for (auto [index, row] : llvm::enumerate(qubits))
+      sketch.diagram.rows[row].endLabel = fmt::format("q[{}]", index);
+  }
+
+  /// Hierarchies can be very deep, so what comes later waits on a stack.
+  void later(std::function<void()> task) { tasks.push_back(std::move(task)); }
+  void laterWalk(uint32_t first, uint32_t last, bool backwards) {
+    if (first < last)
+      later([=, this] { walk(first, last, backwards); });
+  }
+
+  Scope &scope() { return scopes.back(); }
+
+  Rows rowsOf(llvm::ArrayRef<Wire> labels) {
+    sketch.spendWork(labels.size());
+    return llvm::to_vector<8>(
+        llvm::map_range(labels, [&](Wire label) { return scope().rowOf.at(label); }));
+  }
+  Rows release(llvm::ArrayRef<Wire> labels) {
+    Rows rows = rowsOf(labels);
+    for (Wire label : labels)
+      scope().rowOf.erase(label);
+    return rows;
+  }
+  void bind(llvm::ArrayRef<Wire> labels, llvm::ArrayRef<RowIndex> rows) {
+    for (auto [label, row] : llvm::zip(labels, rows))
+      scope().rowOf[label] = row;
+  }
+  RowIndex takeRow() {
+    return freeRows.empty() ? sketch.addRow() : freeRows.extract(freeRows.begin()).value();
+  }
+
+  void enter(const Box &box, const Rows &inputs, bool backwards, unsigned depth,
+             std::function<void(const Rows &)> receive) {
+    scopes.push_back({&box, depth});
+    bind(backwards ? box.outputs.vec() : inputsOf(box), inputs);
+    later([this, &box, backwards, receive = std::move(receive)] {
+      Rows outputs = rowsOf(backwards ? inputsOf(box) : box.outputs.vec());
+      scopes.pop_back();
+      receive(outputs);
+    });
+    laterWalk(0, box.nodes.size(), backwards);
+  }
+
+  /// Draws the first of some nodes, or the last.
+  void walk(uint32_t first, uint32_t last, bool backwards) {
+    const Box &box = *scope().box;
+    uint32_t index = backwards ? box.startOf(last - 1) : first;
+    const Node &node = box.nodes[index];
+    if (backwards)
+      laterWalk(first, index, backwards);
+    else
+      laterWalk(box.endOf(index) + 1, last, backwards);
+
+    switch (node.kind) {
+    case NodeKind::Gates:
+    case NodeKind::Statement:
+      return drawInstructions(index, backwards);
+    case NodeKind::Init:
+    case NodeKind::Term:
+      if ((node.kind == NodeKind::Init) == backwards)
+        return sketch.addEnd(freeRow(node.first), node.flag);
+      bind(node.first, takeRow());
+      return sketch.addStart(scope().rowOf[node.first], node.flag);
+    case NodeKind::Discard:
+      // A measured qubit has already given its row to the bit.
+      return scope().rowOf.contains(node.first) ? sketch.addDiscard(freeRow(node.first)) : void();
+    case NodeKind::Barrier:
+      return sketch.addBarrier(rowsOf(box.wiresOf(node)));
+    case NodeKind::Call:
+      return drawCall(node, backwards);
+    case NodeKind::Rename:
+      return rename(box.wiresOf(node), backwards);
+    case NodeKind::Control:
+      return drawControl(index, backwards);
+    case NodeKind::Inverse:
+      return laterWalk(index + 1, node.link, !backwards);
+    case NodeKind::Within:
+      return drawWithin(index, backwards);
+    case NodeKind::Do:
+    case NodeKind::End:
+      llvm_unreachable("reached only through the node that opens the block");
+    }
+  }
+
+  RowIndex freeRow(Wire label) { return *freeRows.insert(release(label).front()).first; }
+
+  void drawInstructions(uint32_t index, bool backwards) {
+    const Box &box = *scope().box;
+    llvm::ArrayRef<Instruction> all = box.gatesOf(box.nodes[index]);
+    for (size_t step = 0; step < all.size(); ++step) {
+      Instruction instruction =
+          backwards ? inverseOf(all[all.size() - 1 - step], store.angles) : all[step];
+      auto [qubit, bit, unused] = instruction.operands;
+      size_t numWires = instruction.qubits().size() +
+                        (instruction.kind == OpKind::Measure || instruction.kind == OpKind::If);
+      bool endsQubit = false;
+      if (instruction.kind == OpKind::Measure && !scope().rowOf.contains(bit)) {
+        llvm::ArrayRef<Node> next = box.nodes.drop_front(index + 1);
+        endsQubit = !next.empty() && next[0].kind == NodeKind::Discard && next[0].first == qubit;
+        bind(bit, endsQubit ? scope().rowOf.at(qubit) : takeRow());
+      }
+      for (size_t operand = 0; operand < numWires; ++operand)
+        instruction.operands[operand] = scope().rowOf.at(instruction.operands[operand]);
+      sketch.addInstruction(instruction);
+      if (endsQubit)
+        release(qubit);
+    }
+  }
+
+  void rename(llvm::ArrayRef<Wire> pairs, bool backwards) {
+    std::array<llvm::SmallVector<Wire>, 2> sides;
+    for (auto [index, label] : llvm::enumerate(pairs))
+      sides[index % 2].push_back(label);
+    bind(sides[backwards ? 1 : 0], release(sides[backwards ? 0 : 1]));
+  }
+
+  /// Draws the swaps that take each wire from its row in `from` to its row in `to`.
+  void moveWires(Rows from, llvm::ArrayRef<RowIndex> to) {
+    for (auto [source, target] : llvm::zip(from, to)) {
+      if (source == target)
+        continue;
+      bool wasFree = freeRows.erase(target) != 0;
+      bool needsAncilla = wasFree && sketch.lineOf(source) == Line::Qubit;
+      if (needsAncilla)
+        sketch.addStart(target, false);
+      sketch.addSwap(source, target);
+      if (needsAncilla)
+        sketch.addEnd(source, false);
+      sketch.spendWork(from.size());
+      if (wasFree)
+        freeRows.insert(source);
+      else
+        *llvm::find(from, target) = source;
+      source = target;
+    }
+  }
+
+  /// Later, brings the scope's wires back to the rows that they have now.
+  void laterRestore() {
+    sketch.spendWork(scope().rowOf.size());
+    later([this, homes = scope().rowOf] {
+      moveWires(llvm::to_vector<8>(llvm::make_second_range(scope().rowOf)),
+                llvm::to_vector(llvm::make_second_range(homes)));
+      scope().rowOf = homes;
+    });
+  }
+
+  void drawControl(uint32_t opening, bool backwards) {
+    const Box &box = *scope().box;
+    llvm::ArrayRef<Wire> pairs = box.wiresOf(box.nodes[opening]);
+    later([this, size = sketch.controls.size()] { sketch.controls.truncate(size); });
+    for (size_t index = 0; index < pairs.size(); index += 2)
+      sketch.controls.push_back({scope().rowOf.at(pairs[index]), pairs[index + 1] != 0});
+    laterRestore();
+    laterWalk(opening + 1, box.nodes[opening].link, backwards);
+  }
+
+  void drawWithin(uint32_t opening, bool backwards) {
+    const Box &box = *scope().box;
+    const Node &within = box.nodes[opening];
+    // As in lowering, the first and last parts keep only the controls that are bits.
+    llvm::SmallVector<RowControl> all = sketch.controls, kept = all;
+    sketch.spendWork(all.size());
+    if (!within.flag)
+      llvm::erase_if(kept, [&](RowControl each) { return sketch.lineOf(each.row) == Line::Qubit; });
+    bool dropsControls = kept.size() < all.size();
+    later([this, all] { sketch.controls = all; });
+    if (dropsControls)
+      laterRestore();
+    laterWalk(opening + 1, within.link, /*backwards=*/true);
+    later([this, kept] { sketch.controls = kept; });
+    later([=, this, first = within.link + 1, last = box.endOf(opening)] {
+      sketch.controls = all;
+      if (dropsControls)
+        laterRestore();
+      laterWalk(first, last, backwards);
+    });
+    laterWalk(opening + 1, within.link, /*backwards=*/false);
+    sketch.controls = kept;
+  }
+
+  void drawCall(const Node &node, bool backwards) {
+    const Box &box = *scope().box;
+    const Call &call = box.calls[node.link];
+    const Box &callee = store[call.box];
+    CallWires wires = splitCallWires(box.wiresOf(node), callee, node.flag);
+    if (backwards)
+      std::swap(wires.inputs, wires.outputs);
+    bool inverted = node.flag != backwards;
+    std::string name = callee.name.empty() ? "" : shortName(callee.name) + (inverted ? "†" : "");
+    bool isClosed = !name.empty() && scope().depth == 0 && node.first != node.last;
+    bool isFramed = call.count != 1 || (!name.empty() && !isClosed);
+    size_t opening = isFramed ? sketch.openFrame() : 0;
+    Rows inputs = release(wires.inputs);
+
+    auto finish = [=, this, &call, &callee](const Rows &outputs) {
+      bool staysOnRows = isFramed && callee.keepsWires;
+      if (staysOnRows)
+        moveWires(outputs, inputs);
+      bind(wires.outputs, staysOnRows ? inputs : outputs);
+      if (isFramed)
+        sketch.closeFrame(opening, isClosed ? "" : name, call.count);
+    };
+    if (isClosed)
+      finish(drawClosed(name, inputs, wires.outputs));
+    else
+      enter(callee, inputs, inverted, scope().depth - (!name.empty() && scope().depth > 0), finish);
+  }
+
+  /// The outputs leave on the rows of the inputs, as far as those go.
+  Rows drawClosed(const std::string &name, Rows rows, llvm::ArrayRef<Wire> outputs) {
+    while (rows.size() < outputs.size())
+      rows.push_back(takeRow());
+    llvm::SmallVector<Line> after(rows.size(), Line::None);
+    for (auto [line, label] : llvm::zip(after, outputs))
+      line = scope().box->isBit[label] ? Line::Bit : Line::Qubit;
+    sketch.addPart(name, rows, after);
+    freeRows.insert(rows.begin() + outputs.size(), rows.end());
+    rows.truncate(outputs.size());
+    return rows;
+  }
+
+  CircuitStore &store;
+  const DrawOptions &options;
+  Sketch sketch;
+  std::vector<Scope> scopes;
+  llvm::SmallVector<std::function<void()>, 0> tasks;
+  std::set<RowIndex> freeRows;
+};
+
+} // namespace
+
+Diagram traceHierarchy(CircuitStore &store, BoxId root, const DrawOptions &options) {
+  return HierarchyTracer(store, options).trace(store[root]);
+}
+
+} // namespace pqm::draw
