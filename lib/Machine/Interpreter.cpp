@@ -100,6 +100,10 @@ private:
     asm volatile("");
     return advance(step->d);
   }
+  [[gnu::always_inline]] bool finishTest(bool holds) {
+    finishWith(a(), Step::lastUseOfA);
+    return continueIf(holds);
+  }
 
   static bool areSmall(Value first, Value second) {
     return Value{first.bits | second.bits}.isSmall();
@@ -339,9 +343,9 @@ inline bool Interpreter::execute() {
   case Op::Test:
     return continueIf(a().isTrue());
   case Op::TestEmpty:
-    return continueIf(a().list()->length == 0);
+    return finishTest(a().list()->length == 0);
   case Op::TestThunk:
-    return continueIf(a().object()->kind == ObjectKind::Thunk);
+    return finishTest(a().object()->kind == ObjectKind::Thunk);
   case Op::Compare:
     return compare(b());
   case Op::CompareConstant:
