@@ -3,11 +3,11 @@
 
 #include "AbstractMachine.h"
 #include "BigStep.h"
+#include "Reduce.h"
 #include "Stacked.h"
 #include "ValueText.h"
 
 namespace pqm::semantics {
-namespace {
 
 TermRef reduce(SemanticsKind kind, Evaluation &run, const Node &term) {
   switch (kind) {
@@ -22,6 +22,8 @@ TermRef reduce(SemanticsKind kind, Evaluation &run, const Node &term) {
   }
   return AbstractMachine(run, term).reduceToValue();
 }
+
+namespace {
 
 /// Gives what `finish` makes of the entry's value.
 template <typename Finish>

@@ -1,0 +1,3 @@
+pqm_add_unit_test(Semantics
+  SOURCES Generator.cpp Properties.cpp TheoremsTest.cpp
+  USES Machine Sema Semantics)
