@@ -4,6 +4,22 @@
 #include "AngleText.h"
 
 namespace pqm::qasm {
+namespace {
+
+std::vector<Register> registersFor(const Layout &layout, Dialect dialect,
+                                   Diagnostics &diagnostics) {
+  std::vector<Register> registers = bitRegistersOf(layout);
+  if (dialect != Dialect::Braket || registers.size() < 2)
+    return registers;
+  diagnostics
+      .warning({}, fmt::format("Braket measures into one register only, so `c` holds all {} bits",
+                               layout.numBits))
+      .help(layout.bitRegisters.empty() ? "the program's result comes first in it"
+                                        : "they are in the order of their declarations");
+  return {{"c", layout.numBits}};
+}
+
+} // namespace
 
 WireNames::WireNames(llvm::ArrayRef<Register> registers, Style style)
     : registers(registers), style(style) {
@@ -46,7 +62,9 @@ OutputFile::OutputFile(const Layout &layout, InstructionSource source, AngleTabl
       registerTests(options.dialect == Dialect::Qasm2
                         ? std::make_optional<RegisterTests>(layout, source, diagnostics)
                         : std::nullopt),
-      declared(declare(layout, registerTests ? registerTests->registers() : bitRegistersOf(layout),
+      declared(declare(layout,
+                       registerTests ? registerTests->registers()
+                                     : registersFor(layout, options.dialect, diagnostics),
                        angles, options.dialect, names)),
       arguments(angles, declared.inputs, options.decimalAngles) {}
 

@@ -41,6 +41,7 @@ void Parser::parseInclude() {
   advance();
   const SourceRange range = here();
   const llvm::StringRef quoted = token.text;
+  program.lacksInclude |= !at(TokenKind::String);
   expect(TokenKind::String, "the name of a file in quotes");
   const llvm::StringRef name = quoted.drop_front().drop_back();
   if (const uint8_t library = libraryOfFile(name); library != 0)
@@ -64,9 +65,8 @@ void Parser::includeFile(llvm::StringRef name, SourceRange range) {
   if (!path) {
     Diagnostic error(range, fmt::format("cannot find the file `{}`", name));
     const llvm::StringRef nearest = nearestName(name, {"qelib1.inc", "stdgates.inc"});
-    // Every gate that it would have defined would be an error too.
-    throw FatalError(error.help(nearest.empty()
-                                    ? "it is looked for beside this file, then under each `-I`"
+    program.lacksInclude = true;
+    fail(error.help(nearest.empty() ? "it is looked for beside this file, then under each `-I`"
                                     : fmt::format("did you mean `{}`?", nearest)));
   }
   for (const auto [place, open] : llvm::enumerate(program.openFiles)) {

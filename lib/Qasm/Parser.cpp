@@ -271,6 +271,8 @@ const Gate &Parser::resolveGate(const Token &name) {
 }
 
 void Parser::failUnknownGate(const Token &name) {
+  if (program.lacksInclude)
+    throw Abandon();
   const SourceRange range = lexer.rangeOf(name.text);
   if (enclosingGate != nullptr && enclosingGate->name == name.name->first())
     fail(range, fmt::format("the gate `{}` cannot call itself", name.text));
@@ -281,8 +283,10 @@ void Parser::failUnknownGate(const Token &name) {
 
   const llvm::StringRef usual = program.isVersion2 ? "qelib1.inc" : "stdgates.inc";
   const LibraryGate *known = findLibraryGate(name.text);
-  if (known != nullptr && known->isIn(libraryOfFile(usual)))
+  if (known != nullptr && known->isIn(libraryOfFile(usual))) {
+    program.libraries |= libraryOfFile(usual); // once is enough
     fail(error.help(fmt::format("add `include \"{}\";` before it", usual)));
+  }
   if (known != nullptr)
     fail(error.help(fmt::format("`{}` does not have it; define it with `gate`", usual)));
 

@@ -37,6 +37,8 @@ struct Program {
   /// Outermost first.
   std::vector<OpenFile> openFiles;
   unsigned includeCount = 0;
+  /// An `include` has failed, so an unknown gate is no news.
+  bool lacksInclude = false;
 };
 
 class Parser {

@@ -217,7 +217,10 @@ void Printer::printBrace(Blocks::Brace brace, const Guards::Test &test, size_t d
   } else if (test.turns != 0) {
     text.append(fmt::format("for int _ in [1:{}] {{\n", test.turns));
   } else {
-    text.append((test.value ? "if (" : "if (!") + bits[test.bit] + ") {\n");
+    // Qiskit refuses to compare a bit with a number, and Braket to negate one.
+    const std::string bit = bits[test.bit];
+    const std::string isZero = dialect == Dialect::Braket ? bit + " == 0" : '!' + bit;
+    text.append("if (" + (test.value ? bit : isZero) + ") {\n");
     warnOnce(Concern::BraketIf, test.loc);
     if (++openIfs > 1)
       warnOnce(Concern::NestedIf, test.loc);
