@@ -1,0 +1,41 @@
+// What all passes share: the goal, the prices, and careful arithmetic on angles.
+#pragma once
+
+#include "pqm/Passes/Cost.h"
+
+#include "llvm/ADT/DenseMap.h"
+
+namespace pqm {
+
+class PassContext {
+public:
+  PassContext(AngleTable &table, const Target &wanted, Metric measure)
+      : angles(table), target(wanted), metric(measure), cost(wanted, measure, table) {}
+
+  /// The sum, or nothing if rounding it to a double would lose most of the smaller angle.
+  std::optional<AngleId> add(AngleId a, AngleId b);
+  /// The same, modulo 2*pi.
+  std::optional<AngleId> addWrapped(AngleId a, AngleId b) {
+    if (const int first = angles.quarters(a), second = angles.quarters(b); (first | second) >= 0)
+      return AngleTable::quarterPi(((first + second + 3) & 7) - 3);
+    const std::optional<AngleId> sum = add(a, b);
+    return sum ? std::optional(wrap(*sum)) : sum;
+  }
+  AngleId negate(AngleId angle);
+
+  bool allows(OpKind kind) const { return target.gates.contains(kind); }
+
+  AngleTable &angles;
+  const Target target;
+  const Metric metric;
+  CostModel cost;
+
+private:
+  AngleId wrap(AngleId angle);
+
+  /// Exact arithmetic on angles such as pi/2^1000 is slow, and circuits repeat it.
+  llvm::DenseMap<std::pair<AngleId, AngleId>, std::optional<AngleId>> sums;
+  llvm::DenseMap<AngleId, AngleId> negations;
+};
+
+} // namespace pqm
