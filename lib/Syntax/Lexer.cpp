@@ -112,6 +112,8 @@ private:
         skipLine();
       } else if (*next == '/' && next[1] == '*') {
         skipBlockComment();
+      } else if (*next == '\x1B' && next[1] == '[') {
+        skipColourCode();
       } else if (llvm::isASCII(*next) || !skipWideBlank()) {
         return;
       }
@@ -125,6 +127,15 @@ private:
       return false;
     next += character.bytes;
     return true;
+  }
+
+  void skipColourCode() {
+    const char *escape = next;
+    next = rest().drop_front(2).ltrim("0123456789;").data();
+    if (llvm::isAlpha(*next))
+      ++next;
+    if (!std::exchange(hasColourCodes, true))
+      error(escape, "this file holds a terminal's colour codes").help("save it as plain text");
   }
 
   void skipBlockComment() {
@@ -395,6 +406,7 @@ private:
   const char *start = nullptr;
   Token token{};
   bool endsInComment = false;
+  bool hasColourCodes = false;
 };
 
 } // namespace

@@ -123,11 +123,11 @@ Diagnostic *Parser::reportExpected(llvm::StringRef what, Context context) {
     description = "the keyword " + description;
 
   // What is missing at the end of a line belongs there, and not to whatever follows.
+  const bool startsAnew =
+      found.startsLine && (startsStatement(found) || found.is(Tok::RightBrace) ||
+                           (startsDeclaration(found) && found.indent == 0));
   const bool isCutShort =
-      position > 0 && context != Context::Declaration &&
-      (found.is(Tok::End) ||
-       (found.startsLine &&
-        (startsDeclaration(found) || startsStatement(found) || found.is(Tok::RightBrace))));
+      position > 0 && context != Context::Declaration && (found.is(Tok::End) || startsAnew);
   Diagnostic &diagnostic = error(isCutShort ? SourceRange(previous().range.end) : found.range,
                                  fmt::format("expected {}, found {}", what, description));
   if (std::string hint = hintFor(tokens, position, context); !hint.empty())

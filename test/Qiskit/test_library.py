@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from harness import assert_implements, sample
+from harness import assert_implements
 from qiskit.circuit.library import QFTGate
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector
 from qiskit.synthesis import synth_qft_full
@@ -138,10 +138,15 @@ def test_pauli_strings(letters):
 
 
 def test_measuring_the_stabilisers_of_a_bell_pair():
-    main = """{ let qs = qubits 2; ghz(&qs);
-        let bits = (measure_pauli([PX, PX])(&qs), measure_pauli([PY, PY])(&qs), measure_pauli([PZ, PZ])(&qs));
-        discard qs; bits }"""
-    assert set(sample(circuit(main))) == {0b010}
+    main = """{
+        let qs = qubits 2;
+        ghz(&qs);
+        let bits = [];
+        for p in [PX, PY, PZ] { bits = measure_pauli([p, p])(&qs) :: bits; }
+        discard qs;
+        bits
+    }"""
+    assert pqmc.compile(f"{IMPORTS}def main = {main}", run=True, shots=50).split() == ["010", "50"]
 
 
 @pytest.mark.parametrize("order", [1, 2, 4, 6])
