@@ -1,5 +1,6 @@
 // Appends operations and blocks to the open boxes.
 #include "Draft.h"
+#include "pqm/Support/HugePages.h"
 
 #include "llvm/ADT/STLExtras.h"
 
@@ -65,10 +66,30 @@ constexpr unsigned mostDoublings = 3;
 } // namespace
 
 struct CircuitBuilder::State {
-  explicit State(CircuitStore::Storage &into) : storage(into) {}
+  State(CircuitStore::Storage &into, Room &forGates) : storage(into), room(forGates) {}
+
+  /// Sets aside room for as many gates again as the run has, so short runs pay nothing for it.
+  void makeRoom() {
+    constexpr size_t leastRun = 8, mostRoom = 512;
+    Buffer<Instruction> &instructions = box->draft.instructions;
+    size_t size = instructions.size(), run = size - box->runStart;
+    if (run < leastRun)
+      return;
+    size_t count = std::min<uint64_t>({run, mostRoom, storage.limits.maxGates - storage.numGates});
+    if (size + count >= instructions.capacity()) {
+      instructions.reserve(size + count + 1);
+      preferHugePages(instructions.data(), instructions.capacity() * sizeof(Instruction));
+    }
+    instructions.resize(size + count);
+    storage.numGates += count;
+    room = {instructions.begin() + size, instructions.end()};
+  }
 
   /// The draft, once the gates so far are in a node.
   Draft &settled() {
+    box->draft.instructions.pop_back_n(room.end - room.next);
+    storage.numGates -= room.end - room.next;
+    room = {};
     auto size = static_cast<uint32_t>(box->draft.instructions.size());
     if (box->runStart < size)
       box->draft.nodes.push_back({NodeKind::Gates, false, box->runStart, size});
@@ -105,9 +126,9 @@ struct CircuitBuilder::State {
   void addStatement(const Instruction &instruction) {
     if (instruction.kind != OpKind::GPhase)
       addEffects({.irreversible = instruction});
+    Node &node = addNode(NodeKind::Statement, instruction.loc);
     if (infoOf(instruction.kind).numQubits > 0)
       storage.countGate(instruction.loc);
-    Node &node = addNode(NodeKind::Statement, instruction.loc);
     node.first = box->runStart;
     node.last = ++box->runStart;
     box->draft.instructions.push_back(instruction);
@@ -162,6 +183,7 @@ struct CircuitBuilder::State {
   }
 
   CircuitStore::Storage &storage;
+  Room &room;
   /// The first `depth` are open. The others keep their buffers for the next.
   std::deque<OpenBox> boxes;
   size_t depth = 0;
@@ -169,10 +191,12 @@ struct CircuitBuilder::State {
 };
 
 CircuitBuilder::CircuitBuilder(CircuitStore &store)
-    : state(std::make_unique<State>(*store.storage)) {}
+    : state(std::make_unique<State>(*store.storage, room)) {}
 CircuitBuilder::~CircuitBuilder() = default;
 
 void CircuitBuilder::openBox(Shape inputs, SourceRange where) {
+  if (state->box)
+    state->settled();
   if (state->depth == state->boxes.size())
     state->boxes.emplace_back();
   OpenBox &box = state->boxes[state->depth++];
@@ -199,11 +223,12 @@ BoxId CircuitBuilder::closeBox(Shape outputs, llvm::ArrayRef<Wire> wires) {
   return state->storage.add(box.header, box.draft);
 }
 
-void CircuitBuilder::append(const Instruction &instruction) {
-  if (LLVM_UNLIKELY(instruction.kind >= OpKind::GPhase))
+void CircuitBuilder::appendWithoutRoom(Instruction instruction) {
+  if (instruction.kind >= OpKind::GPhase)
     return state->addStatement(instruction);
   state->storage.countGate(instruction.loc);
   state->box->draft.instructions.push_back(instruction);
+  state->makeRoom();
 }
 
 void CircuitBuilder::apply(BoxId box, llvm::ArrayRef<Wire> inputs,

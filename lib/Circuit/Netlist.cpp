@@ -2,6 +2,7 @@
 #include "Walker.h"
 #include "pqm/Circuit/Box.h"
 #include "pqm/Support/Diagnostic.h"
+#include "pqm/Support/HugePages.h"
 
 #include "llvm/ADT/STLExtras.h"
 
@@ -130,6 +131,8 @@ void Netlist::stream(InstructionSink sink) const {
 FlatCircuit Netlist::flatten() const {
   FlatCircuit circuit{layout(), {}};
   circuit.instructions.reserve(size().getSmall());
+  preferHugePages(circuit.instructions.data(),
+                  circuit.instructions.capacity() * sizeof(Instruction));
   stream(
       [&](llvm::ArrayRef<Instruction> piece) { llvm::append_range(circuit.instructions, piece); });
   return circuit;

@@ -77,7 +77,12 @@ public:
 
   /// A gate or a Reset, with wires as its operands; it allocates nothing. The OpenQASM reader also
   /// gives it Measure into an existing bit, If, Else and EndIf.
-  void append(const Instruction &instruction);
+  void append(const Instruction &instruction) {
+    if (instruction.kind < OpKind::GPhase && room.next != room.end)
+      *room.next++ = instruction;
+    else
+      appendWithoutRoom(instruction);
+  }
   /// Applies a box to wires of its input shape, and gives the wires of its output shape. The time
   /// follows the size of the interface.
   void apply(BoxId box, llvm::ArrayRef<Wire> inputs, llvm::SmallVectorImpl<Wire> &outputs,
@@ -104,7 +109,16 @@ public:
   void closeBlock(llvm::ArrayRef<Move> moves);
 
 private:
+  /// Places at the end of the open box that have been set aside for gates, and counted.
+  struct Room {
+    Instruction *next = nullptr;
+    Instruction *end = nullptr;
+  };
   struct State;
+
+  void appendWithoutRoom(Instruction instruction);
+
+  Room room;
   std::unique_ptr<State> state;
 };
 
