@@ -2,6 +2,7 @@
 #include "Compilation.h"
 
 #include "pqm/Circuit/Stats.h"
+#include "pqm/Draw/Draw.h"
 #include "pqm/IR/Text.h"
 #include "pqm/Search/Search.h"
 #include "pqm/Sim/Equivalence.h"
@@ -63,8 +64,15 @@ void Compilation::emitStats(const Netlist &netlist, llvm::raw_ostream &out) {
   printStats(netlist, store.angles, request, out);
 }
 
-void Compilation::emitDrawing(BoxId, const Netlist &, llvm::raw_ostream &) {
-  throw UsageError{"drawings are not built yet"};
+void Compilation::emitDrawing(BoxId root, const Netlist &netlist, llvm::raw_ostream &out) {
+  const llvm::TimeTraceScope scope("Draw");
+  const DrawOptions wanted{options.emit == Emit::Svg ? DrawFormat::Svg : DrawFormat::Text,
+                           options.depth, options.width, inputWireNames, lowerOptions.fixedLayout};
+  if (options.level > 0)
+    return drawFlat(flattenAndOptimize(netlist), store, root, wanted, out);
+  if (options.verify)
+    flattenAndOptimize(netlist);
+  drawHierarchy(store, root, wanted, out);
 }
 
 void Compilation::simulate(const Netlist &netlist, llvm::raw_ostream &out) {
@@ -91,8 +99,8 @@ FlatCircuit Compilation::flatten(const Netlist &netlist) {
                                             "optimizing or simulating one is {}",
                                             netlist.size().toString(), maxGatesInMemory()))
              .help("raise it with --max-gates, at about 100 bytes of memory a gate")
-             .help("-O0 writes the circuit without holding it, and --keep-boxes writes each "
-                   "part once"));
+             .help("-O0 writes the circuit without holding it, and draws named parts as boxes")
+             .help("--keep-boxes writes each part once"));
   return netlist.flatten();
 }
 

@@ -119,7 +119,7 @@ constexpr Flag flags[] = {
     {"", "--seed", "N", "The seed of the outcomes. The default is 0.", setCount<&Options::seed>},
 
     {"Drawings", "--depth", "N",
-     "At -O0, open N levels of named and repeated parts. The default is 0.",
+     "Open N levels of named parts, which only -O0 keeps and which this selects. The default is 0.",
      setCount<&Options::depth, 0, 1'000'000>},
     {"", "--width", "N", "Fold at N columns of text, or N pixels of SVG.",
      setCount<&Options::width, 20, 1'000'000>},

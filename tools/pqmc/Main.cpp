@@ -8,6 +8,7 @@
 
 #include <csignal>
 #include <cstdio>
+#include <unistd.h>
 
 namespace {
 
@@ -55,6 +56,8 @@ int main(int argc, char **argv) {
   if (line.help || line.version)
     return printText(line.help ? cli::helpText() : "pqmc " + driver::version() + "\n");
 
+  if (options.emit == driver::Emit::Text && options.width == 0 && options.output == "-")
+    options.width = terminalWidth(STDOUT_FILENO);
   if (onTerminal && !options.trace && options.diagnostics != driver::DiagnosticFormat::Json)
     enableProgress();
   const driver::Result result = driver::compile(options);

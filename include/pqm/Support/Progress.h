@@ -7,6 +7,9 @@
 
 namespace pqm {
 
+/// In characters; 0 if the file is no terminal.
+unsigned terminalWidth(int descriptor);
+
 /// Turns the status line on. Only a program whose standard error is a terminal should.
 void enableProgress();
 
