@@ -1,0 +1,35 @@
+// One round of the search: all the parts of some circuits, shared among threads.
+#pragma once
+
+#include "Improve.h"
+
+#include "pqm/Passes/Context.h"
+
+namespace pqm::search {
+
+/// A smaller circuit is only cut where it must be.
+inline constexpr size_t maxUncutGates = 5'000;
+
+/// A circuit, and what to do to it.
+struct Lane {
+  FlatCircuit circuit;
+  Method method = Method::Anneal;
+  Metric metric = Metric::Gates;
+  /// Set by a round that changed the circuit.
+  bool changed = false;
+};
+
+struct Round {
+  /// Different rounds cut in different places, and draw different random numbers.
+  unsigned number = 0;
+  /// Each lane's work, as a multiple of what its size earns it at the default effort.
+  double effort = 1;
+  unsigned threads = 1;
+  WideTurns wideTurns = WideTurns::Free;
+};
+
+/// The result does not depend on the number of threads. `heartbeat` is called from all of them.
+void advanceLanes(llvm::MutableArrayRef<Lane> lanes, PassContext &context, const Round &round,
+                  llvm::function_ref<void()> heartbeat);
+
+} // namespace pqm::search
