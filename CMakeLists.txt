@@ -5,6 +5,8 @@ project(pqm VERSION 0.1.0 LANGUAGES C CXX DESCRIPTION "A compiler from Proto-Qui
 option(PQM_BUILD_TESTS "Build the unit tests" OFF)
 option(PQM_FUZZ "Build the libFuzzer targets; needs Clang" OFF)
 option(PQM_WERROR "Treat compiler warnings as errors" OFF)
+option(CMAKE_UNITY_BUILD "Compile each layer as one file, which shortens a full build" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 set(PQM_SANITIZE "" CACHE STRING "Sanitizers to build with, as -fsanitize= takes them")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -17,7 +17,7 @@ input theta : Real
 input phi : Real^2
 def main = {
   let (a, b, c) = (qinit true, qinit false, qinit false);
-  RZ(-theta / 4 - 2 * phi[1] - 3 * pi / 8)(&a); CP(1e-5)(&a, &b); CCX(&a, &b, &c); barrier(&a, &b);
+  RZ(-theta / 4 - 2 * phi[1] - 3 * pi / 8)(&a); CP(1e-5 + phi[0])(&a, &b); CCX(&a, &b, &c); barrier(&a, &b);
   let (x, y) = (observe(&a), observe(&b));
   ctrl x { ctrl !y { X(&c); } } else { H(&c); }
   discard(x, y, b);
@@ -29,8 +29,8 @@ def main = {
 def test_to_qiskit_builds_what_qiskit_would_parse():
     ours = pqmc.to_qiskit(EVERY_STATEMENT, level=0)
     theirs = qasm3.loads(pqmc.compile(EVERY_STATEMENT, level=0))
-    assert [p.name for p in ours.parameters] == ["phi_1", "theta"]
-    ours, theirs = (circuit.assign_parameters([0.3, 0.7]) for circuit in (ours, theirs))
+    assert [p.name for p in ours.parameters] == ["phi_0", "phi_1", "theta"]
+    ours, theirs = (circuit.assign_parameters([0.1, 0.3, 0.7]) for circuit in (ours, theirs))
     assert ours == theirs
     assert sample(ours) == {0b10: 200}
 

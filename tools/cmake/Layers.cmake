@@ -8,6 +8,11 @@ target_compile_options(pqmOptions INTERFACE -Wall -Wextra -Wno-missing-field-ini
   -ffp-contract=off -ffunction-sections $<$<BOOL:${PQM_WERROR}>:-Werror>)
 # Clang would warn inside libstdc++ 12's own std::stable_sort.
 target_compile_options(pqmOptions INTERFACE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
+# GCC 12 gives these falsely, inside std::string and std::optional and in unity builds.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  target_compile_options(pqmOptions INTERFACE -Wno-array-bounds -Wno-restrict
+    -Wno-maybe-uninitialized -Wno-stringop-overflow -Wno-subobject-linkage)
+endif()
 # Support's Format.cpp holds fmt's compiled part, so that no shared library is needed.
 target_include_directories(pqmOptions SYSTEM INTERFACE
   $<TARGET_PROPERTY:fmt::fmt-header-only,INTERFACE_INCLUDE_DIRECTORIES>)
