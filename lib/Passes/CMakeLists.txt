@@ -2,15 +2,34 @@ pqm_add_layer(Passes
   SOURCES
     Cancel.cpp
     Context.cpp
+    ControlledPhases.cpp
     Cost.cpp
+    Euler.cpp
+    FoldPaulis.cpp
+    FuseOneQubit.cpp
+    Kak.cpp
     KnownValues.cpp
     LowerToffolis.cpp
+    Matrix.cpp
     MergeConditions.cpp
+    ParityNetwork.cpp
     Pipeline.cpp
+    PushPaulis.cpp
+    ReduceHadamards.cpp
+    RegionOptimizer.cpp
     Regions.cpp
+    Registry.cpp
     RenameSwaps.cpp
+    Schedule.cpp
+    ShortenWalks.cpp
     ToffoliPairs.cpp
     ToffoliPlan.cpp
+    TurnGates.cpp
+    TwoQubitBlocks.cpp
+    TwoQubitSynthesis.cpp
     Unobserved.cpp
     Values.cpp
+    WindowTable.cpp
+    Windows.cpp
   USES IR)
+target_link_libraries(pqmPasses PRIVATE Eigen3::Eigen)

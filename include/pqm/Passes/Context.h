@@ -4,13 +4,15 @@
 #include "pqm/Passes/Cost.h"
 
 #include "llvm/ADT/DenseMap.h"
+#include "llvm/ADT/DenseSet.h"
 
 namespace pqm {
 
 class PassContext {
 public:
   PassContext(AngleTable &table, const Target &wanted, Metric measure)
-      : angles(table), target(wanted), metric(measure), cost(wanted, measure, table) {}
+      : angles(table), target(wanted), metric(measure), cost(wanted, measure, table),
+        genericAngle(table.half(AngleTable::quarterPi(1))) {}
 
   /// The sum, or nothing if rounding it to a double would lose most of the smaller angle.
   std::optional<AngleId> add(AngleId a, AngleId b);
@@ -29,6 +31,10 @@ public:
   const Target target;
   const Metric metric;
   CostModel cost;
+  /// Stands for any angle that is no multiple of pi/4, since they all have one price.
+  const AngleId genericAngle;
+  /// Hashes of the two-qubit blocks that could not be improved, which need no second try.
+  llvm::DenseSet<uint64_t> hopelessBlocks;
 
 private:
   AngleId wrap(AngleId angle);

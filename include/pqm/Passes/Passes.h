@@ -35,10 +35,16 @@ struct ToffoliStyle {
 /// Expands CCX, CCZ and CSWAP into H, CX and T gates, in the way that lets most of them merge.
 void lowerToffolis(FlatCircuit &region, PassContext &context, ToffoliStyle style = {});
 
-/// Removes H gates by turning gates around, and by the rules for H beside S.
+/// Removes H gates by exchanging X and Z in the gates between them: H CX H is CZ, for one.
+void turnGates(FlatCircuit &region, PassContext &context);
+/// Removes H gates that stand beside S gates, by the rules of Nam et al.
 void reduceHadamards(FlatCircuit &region, PassContext &context);
-/// Moves all X, Y and Z gates as far forward as they go. The result may be larger.
-void pushPaulis(FlatCircuit &region, PassContext &context);
+
+/// Whether a Pauli gate may cross a CX or a CZ by leaving a copy on the other wire.
+enum class PauliSpread : uint8_t { OwnWire, AcrossWires };
+/// Moves X, Y and Z gates as far forward as they go. If they spread, the result may be larger.
+void pushPaulis(FlatCircuit &region, PassContext &context,
+                PauliSpread spread = PauliSpread::OwnWire);
 /// Merges rotations about one Pauli axis across Clifford gates and rotations that commute.
 void foldPaulis(FlatCircuit &region, PassContext &context);
 
@@ -52,7 +58,7 @@ struct ParityRules {
 /// rotation free to go wherever its parity is on a wire.
 void optimizeParities(FlatCircuit &region, PassContext &context, ParityRules rules = {});
 
-/// Writes CZ and CP gates with one CX pair and three rotations. The result is larger.
+/// Writes each CZ as three rotations and two CX gates, which needs no H. The result is larger.
 void expandControlledPhases(FlatCircuit &region, PassContext &context);
 /// Writes a rotation between two equal CX gates with one CZ or CP, where that may cost less.
 void contractControlledPhases(FlatCircuit &region, PassContext &context);

@@ -1,0 +1,207 @@
+// Euler angles, the gates that spell them in each basis, and the recovery of exact angles.
+#include "Euler.h"
+
+#include "Rotation.h"
+
+#include <cmath>
+#include <numbers>
+
+namespace pqm {
+namespace {
+
+using std::numbers::pi;
+
+/// Rotations this small are kept out of numeric work, so that none is taken for rounding.
+constexpr double tinyAngle = 1e-6;
+constexpr double hugeAngle = 1e3;
+/// Exact angles are recovered down to multiples of pi over this.
+constexpr int64_t finestDivisor = 1 << 20;
+
+/// k, if the angle is k times `unit`.
+std::optional<int64_t> multipleOf(double unit, double angle) {
+  const double count = std::round(angle / unit);
+  if (std::abs(angle - count * unit) > angleTolerance)
+    return std::nullopt;
+  return static_cast<int64_t>(count);
+}
+
+bool isMultipleOfPi(const Real &value) {
+  return value.isZero() || value.kind() == Real::Kind::PiMultiple;
+}
+
+class OneQubitDrafter {
+public:
+  OneQubitDrafter(uint32_t wire, PassContext &passContext) : qubit(wire), context(passContext) {}
+
+  Draft run(const Quaternion &unitary) {
+    const EulerAngles euler(unitary);
+    tryAbout(Axis::Z, euler.first, euler.tilt, euler.last);
+    tryAbout(Axis::Z, euler.first + pi, -euler.tilt, euler.last + pi);
+    if (context.allows(OpKind::RX) && best.size() > 1) {
+      const Quaternion hadamard = Quaternion::hadamard();
+      const EulerAngles turned(hadamard.then(unitary).then(hadamard));
+      tryAbout(Axis::X, turned.first, turned.tilt, turned.last);
+      tryAbout(Axis::X, turned.first + pi, -turned.tilt, turned.last + pi);
+    }
+    return best;
+  }
+
+private:
+  /// A rotation, or H if it has no axis.
+  struct Turn {
+    Axis axis;
+    double angle = 0;
+  };
+
+  /// The forms of rotations about `outer`, the other one of X and Z, and `outer` again.
+  void tryAbout(Axis outer, double first, double tilt, double last) {
+    const Axis inner = outer == Axis::Z ? Axis::X : Axis::Z;
+    const Turn hadamard{Axis::None}, root{Axis::X, pi / 2};
+    const std::optional<int64_t> quarterTurns = multipleOf(pi / 2, tilt);
+    if (quarterTurns == 0)
+      return consider({{outer, first + last}});
+    if (quarterTurns == 2) {
+      consider({{inner, pi}, {outer, last - first}});
+      if (context.allows(OpKind::Y))
+        consider({{Axis::Y, pi}, {outer, last - first + pi}});
+      return;
+    }
+    if (quarterTurns == 1)
+      consider({{outer, first - pi / 2}, hadamard, {outer, last - pi / 2}});
+    if (context.allows(OpKind::RX) || (quarterTurns == 1 && context.allows(OpKind::SX)))
+      consider({{outer, first}, {inner, tilt}, {outer, last}});
+    if (context.allows(OpKind::RY))
+      consider({{outer, first + pi / 2},
+                {Axis::Y, outer == Axis::Z ? tilt : -tilt},
+                {outer, last - pi / 2}});
+    else if (context.allows(OpKind::SX))
+      consider({{outer, first + pi / 2}, root, {outer, tilt + pi}, root, {outer, last + pi / 2}});
+    else
+      consider({{outer, first}, hadamard, {outer, tilt}, hadamard, {outer, last}});
+  }
+
+  void consider(std::initializer_list<Turn> turns) {
+    Draft draft;
+    for (const auto [axis, angle] : turns) {
+      const std::optional<int64_t> quarters = multipleOf(pi / 4, angle);
+      if (axis == Axis::None)
+        draft.push_back({Instruction::make(OpKind::H, qubit)});
+      else if (!quarters)
+        draft.push_back({makeRotation(axis, context.genericAngle, qubit, context.angles), angle});
+      else if (const int eighths = static_cast<int>((*quarters + 3) & 7) - 3; eighths != 0)
+        draft.push_back(
+            {makeRotation(axis, AngleTable::quarterPi(eighths), qubit, context.angles)});
+    }
+    if (const Cost cost = costOfDraft(draft, context);
+        !lowest || context.cost.isBetter(cost, *lowest)) {
+      best = draft;
+      lowest = cost;
+    }
+  }
+
+  uint32_t qubit;
+  PassContext &context;
+  Draft best;
+  std::optional<Cost> lowest;
+};
+
+std::optional<AngleId> exactAngle(double radians, llvm::ArrayRef<Instruction> original,
+                                  PassContext &context) {
+  constexpr size_t maxSources = 32;
+  if (const std::optional<int64_t> count = multipleOf(pi / finestDivisor, radians))
+    return context.angles.wrap(context.angles.intern(Real::piTimes(*count, finestDivisor)));
+  for (const Instruction &gate : original.take_front(maxSources)) {
+    if (!infoOf(gate.kind).hasAngle)
+      continue;
+    for (const double sign : {1, -1})
+      if (const std::optional<int64_t> quarterTurns =
+              multipleOf(pi / 2, radians - sign * context.angles.radians(gate.angle())))
+        return context.addWrapped(sign > 0 ? gate.angle() : context.negate(gate.angle()),
+                                  AngleTable::quarterPi(2 * (((*quarterTurns + 1) & 3) - 1)));
+  }
+  return std::nullopt;
+}
+
+} // namespace
+
+Quaternion Quaternion::rotation(Axis axis, double angle) {
+  const double sine = std::sin(angle / 2);
+  return {std::cos(angle / 2), axis == Axis::X ? sine : 0, axis == Axis::Y ? sine : 0,
+          axis == Axis::Z ? sine : 0};
+}
+
+Quaternion Quaternion::hadamard() {
+  return {0, std::numbers::sqrt2 / 2, 0, std::numbers::sqrt2 / 2};
+}
+
+Quaternion Quaternion::of(const Instruction &gate, const AngleTable &angles) {
+  return gate.kind == OpKind::H ? hadamard()
+                                : rotation(rotationAxis(gate), angles.radians(rotationAngle(gate)));
+}
+
+Quaternion Quaternion::then(const Quaternion &next) const {
+  return {next.w * w - next.x * x - next.y * y - next.z * z,
+          next.w * x + next.x * w + next.y * z - next.z * y,
+          next.w * y - next.x * z + next.y * w + next.z * x,
+          next.w * z + next.x * y - next.y * x + next.z * w};
+}
+
+EulerAngles::EulerAngles(const Quaternion &unitary) {
+  const auto [w, x, y, z] = unitary;
+  tilt = 2 * std::atan2(std::sqrt(x * x + y * y), std::sqrt(w * w + z * z));
+  const double halfSum = tilt > pi - angleTolerance ? std::atan2(y, x) : std::atan2(z, w);
+  const double halfDifference = tilt < angleTolerance ? halfSum : std::atan2(y, x);
+  first = halfSum - halfDifference;
+  last = halfSum + halfDifference;
+}
+
+bool isNumeric(const Instruction &gate, const AngleTable &angles) {
+  if (!isGate(gate.kind))
+    return false;
+  if (!infoOf(gate.kind).hasAngle || angles.quarters(gate.angle()) >= 0)
+    return !infoOf(gate.kind).hasAngle || std::abs(angles.radians(gate.angle())) < hugeAngle;
+  const double radians = angles.radians(gate.angle());
+  // An exact multiple of pi that is close to a round one holds a small rotation too.
+  const double period = isMultipleOfPi(angles[gate.angle()].constant) ? pi / 4 : 2 * pi;
+  return !angles.isSymbolic(gate.angle()) && std::abs(radians) < hugeAngle &&
+         std::abs(std::remainder(radians, period)) >= tinyAngle;
+}
+
+void draftOneQubit(const Quaternion &unitary, uint32_t qubit, PassContext &context, Draft &draft) {
+  draft.append(OneQubitDrafter(qubit, context).run(unitary));
+}
+
+Cost costOfDraft(const Draft &draft, PassContext &context) {
+  Cost cost;
+  for (const DraftGate &part : draft)
+    cost += context.cost.of(part.gate);
+  return cost;
+}
+
+std::optional<llvm::SmallVector<Instruction, 6>>
+adoptDraft(const Draft &draft, llvm::ArrayRef<Instruction> original, PassContext &context) {
+  const Cost before = context.cost.of(original), after = costOfDraft(draft, context);
+  if (after.inexpressible > 0 || !context.cost.isBetter(after, before))
+    return std::nullopt;
+  const bool mayRound =
+      context.target.basis == Basis::Ibm ||
+      (context.metric == Metric::TwoQubit && after.twoQubit < before.twoQubit) ||
+      llvm::any_of(original, [&](const Instruction &gate) {
+        return infoOf(gate.kind).hasAngle && !isMultipleOfPi(context.angles[gate.angle()].constant);
+      });
+  llvm::SmallVector<Instruction, 6> gates;
+  for (auto [gate, radians] : draft) {
+    if (infoOf(gate.kind).hasAngle && gate.angle() == context.genericAngle) {
+      const std::optional<AngleId> exact = exactAngle(radians, original, context);
+      if (!exact && !mayRound)
+        return std::nullopt;
+      gate.setAngle(exact
+                        ? *exact
+                        : context.angles.intern(Real::fromDouble(std::remainder(radians, 2 * pi))));
+    }
+    gates.push_back(gate.at(original.front().loc));
+  }
+  return gates;
+}
+
+} // namespace pqm

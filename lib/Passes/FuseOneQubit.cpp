@@ -1,0 +1,104 @@
+// Rewrites each run of one-qubit gates by its Euler angles, if that costs less.
+#include "Euler.h"
+#include "Rotation.h"
+#include "pqm/IR/Editor.h"
+#include "pqm/Passes/Passes.h"
+
+namespace pqm {
+namespace {
+
+class RunFuser {
+public:
+  RunFuser(FlatCircuit &region, PassContext &passContext)
+      : context(passContext), nodes(region), runs(region.layout.numQubits) {
+    earlier.resize_for_overwrite(nodes.size());
+  }
+
+  void run() {
+    for (NodeId id = 0; id < nodes.size(); ++id) {
+      const Instruction &node = nodes[id];
+      if (node.qubits().size() == 1 && isNumeric(node, context.angles))
+        extend(runs[node.operands[0]], id);
+      else
+        for (const uint32_t qubit : node.qubits())
+          close(runs[qubit]);
+    }
+    for (Run &open : runs)
+      close(open);
+    nodes.commit();
+  }
+
+private:
+  using Replacement = std::optional<llvm::SmallVector<Instruction, 6>>;
+  static constexpr uint64_t unspelled = UINT64_MAX;
+
+  struct Run {
+    NodeId last = noNode;
+    uint64_t numGates = 0;
+    /// Five bits a gate, while the run is short and its angles are multiples of pi/4.
+    uint64_t spelling = 0;
+  };
+
+  void extend(Run &open, NodeId id) {
+    const Instruction &gate = nodes[id];
+    earlier[id] = std::exchange(open.last, id);
+    open.numGates += context.cost.of(gate).gates;
+    const int eighths = eighthsOfTurn(rotationAngle(gate), context.angles);
+    open.spelling =
+        eighths < 0 || open.spelling >> 55 != 0
+            ? unspelled
+            : open.spelling << 5 | static_cast<unsigned>(rotationAxis(gate)) << 3 | eighths;
+  }
+
+  void close(Run &open) {
+    const Run closed = std::exchange(open, {});
+    if (closed.numGates < 2)
+      return;
+    if (closed.spelling == unspelled)
+      return replace(closed, improve(closed));
+    const auto [known, isNew] = replacements.try_emplace(closed.spelling);
+    if (isNew)
+      known->second = improve(closed);
+    replace(closed, known->second);
+  }
+
+  Replacement improve(const Run &closed) {
+    llvm::SmallVector<Instruction, 16> gates;
+    for (NodeId id = closed.last; id != noNode; id = earlier[id])
+      gates.push_back(nodes[id]);
+    std::reverse(gates.begin(), gates.end());
+    Quaternion product;
+    for (const Instruction &gate : gates)
+      product = product.then(Quaternion::of(gate, context.angles));
+    Draft draft;
+    draftOneQubit(product, 0, context, draft);
+    return adoptDraft(draft, gates, context);
+  }
+
+  void replace(const Run &closed, const Replacement &gates) {
+    if (!gates)
+      return;
+    const Instruction last = nodes[closed.last];
+    for (NodeId id = closed.last; id != noNode; id = earlier[id])
+      nodes.erase(id);
+    for (Instruction gate : *gates) {
+      gate.operands[0] = last.operands[0];
+      nodes.insertBefore(closed.last, gate.at(last.loc));
+    }
+  }
+
+  PassContext &context;
+  Editor nodes;
+  std::vector<Run> runs;
+  /// For each gate of a run, the one before it.
+  llvm::SmallVector<NodeId, 0> earlier;
+  llvm::DenseMap<uint64_t, Replacement> replacements;
+};
+
+} // namespace
+
+void fuseOneQubitRuns(FlatCircuit &region, PassContext &context) {
+  RunFuser(region, context).run();
+}
+
+} // namespace pqm

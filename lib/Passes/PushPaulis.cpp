@@ -1,0 +1,102 @@
+// Carries X, Y and Z gates forward, until they cancel, join a rotation, or can go no further.
+#include "Rotation.h"
+#include "pqm/IR/Editor.h"
+#include "pqm/Passes/Passes.h"
+
+namespace pqm {
+namespace {
+
+class PauliPusher {
+public:
+  PauliPusher(FlatCircuit &region, PassContext &passContext, PauliSpread how)
+      : context(passContext), nodes(region), pending(region.layout.numQubits),
+        spreads(how == PauliSpread::AcrossWires) {}
+
+  void run() {
+    NodeId position = 0;
+    for (NodeId id = 0; id < nodes.size(); ++id) {
+      // The legs of a barrier all have the position of the first.
+      const bool goesOn = nodes[id].kind == OpKind::Barrier && nodes[id].operands[1] > 0;
+      cross(id, position);
+      position = goesOn ? position : id + 1;
+    }
+    for (uint32_t qubit = 0; qubit < pending.size(); ++qubit)
+      release(qubit, Axis::None, nodes.size());
+    nodes.commit();
+  }
+
+private:
+  struct Pending {
+    bool x = false, z = false;
+    SourceLoc loc;
+  };
+
+  /// Writes out the part of a wire's Pauli that does not commute with `axis`.
+  void release(uint32_t qubit, Axis axis, NodeId position) {
+    Pending &pauli = pending[qubit];
+    if (axis != Axis::Z && std::exchange(pauli.z, false))
+      nodes.insertBefore(position, Instruction::make(OpKind::Z, qubit).at(pauli.loc));
+    if (axis != Axis::X && std::exchange(pauli.x, false))
+      nodes.insertBefore(position, Instruction::make(OpKind::X, qubit).at(pauli.loc));
+  }
+
+  void cross(NodeId id, NodeId position) {
+    const Instruction &node = nodes[id];
+    if (rotationAxis(node) != Axis::None)
+      return crossRotation(id);
+    if (node.kind == OpKind::H)
+      return std::swap(pending[node.operands[0]].x, pending[node.operands[0]].z);
+    if (node.kind == OpKind::SWAP)
+      return std::swap(pending[node.operands[0]], pending[node.operands[1]]);
+    if (spreads && (node.kind == OpKind::CX || node.kind == OpKind::CZ)) {
+      Pending &control = pending[node.operands[0]], &target = pending[node.operands[1]];
+      control.z ^= node.kind == OpKind::CX ? target.z : target.x;
+      (node.kind == OpKind::CX ? target.x : target.z) ^= control.x;
+      control.loc = target.loc = node.loc;
+      return;
+    }
+    for (const auto [qubit, axis] : llvm::zip(node.qubits(), infoOf(node.kind).axes))
+      release(qubit, axis, position);
+  }
+
+  void crossRotation(NodeId id) {
+    Instruction &gate = nodes[id];
+    const Axis axis = rotationAxis(gate);
+    Pending &pauli = pending[gate.operands[0]];
+    auto toggle = [&] {
+      pauli = {pauli.x != (axis != Axis::Z), pauli.z != (axis != Axis::X), gate.loc};
+    };
+    AngleId angle = rotationAngle(gate);
+    const int eighths = eighthsOfTurn(angle, context.angles);
+    if (eighths == 4) {
+      toggle();
+      return nodes.erase(id);
+    }
+    if (!pauli.x && !pauli.z)
+      return;
+    if ((pauli.x && axis != Axis::X) != (pauli.z && axis != Axis::Z))
+      angle = context.negate(angle);
+    gate = withAngle(gate, angle, context.angles);
+    if (axis == Axis::Y ? pauli.x && pauli.z : axis == Axis::X ? pauli.x : pauli.z)
+      if (const std::optional<AngleId> sum = context.addWrapped(angle, AngleTable::quarterPi(4))) {
+        const Instruction joined = withAngle(gate, *sum, context.angles);
+        if (context.cost.of(joined).gates <= context.cost.of(gate).gates) {
+          gate = joined;
+          toggle();
+        }
+      }
+  }
+
+  PassContext &context;
+  Editor nodes;
+  std::vector<Pending> pending;
+  bool spreads;
+};
+
+} // namespace
+
+void pushPaulis(FlatCircuit &region, PassContext &context, PauliSpread spread) {
+  PauliPusher(region, context, spread).run();
+}
+
+} // namespace pqm

@@ -1,0 +1,48 @@
+// The part of level 2 that lowers a region and repeats the passes on it.
+#pragma once
+
+#include "pqm/Passes/Passes.h"
+
+namespace pqm {
+
+/// How much to try on each region. It follows from the size of the whole circuit, so that a small
+/// one gets some tens of milliseconds and a large one linear time.
+struct Effort {
+  unsigned numStrategies;
+  unsigned maxSweeps;
+  /// Also try the passes that often make a circuit larger.
+  bool takesRisks;
+
+  static Effort forSize(uint64_t numLoweredGates);
+};
+
+class RegionOptimizer {
+public:
+  RegionOptimizer(PassContext &ofTarget, Effort allowed);
+
+  /// Leaves the best that it finds, which may be the region itself, less its annotations.
+  void optimize(FlatCircuit &region);
+
+private:
+  /// How far to lower the gates before optimizing them.
+  enum class Lowering : uint8_t { None, Toffolis, All, AllWithoutCZ };
+  struct Strategy {
+    Lowering lowering;
+    ToffoliStyle style;
+  };
+
+  std::vector<Strategy> strategiesFor(const FlatCircuit &region) const;
+  void follow(const Strategy &strategy, FlatCircuit &region);
+  void lowerToRotations(FlatCircuit &region, bool withoutCZ);
+  void translateForIbm(FlatCircuit &region);
+  void polish(FlatCircuit &region, PassContext &context) const;
+  void sweep(FlatCircuit &region, PassContext &context) const;
+
+  PassContext &finalContext;
+  /// For the gates H, X, CX and Z rotations, on which most passes work best.
+  PassContext loweredContext;
+  PassContext standardContext;
+  Effort effort;
+};
+
+} // namespace pqm

@@ -1,0 +1,72 @@
+// Lowers the depth by starting each gate in the first free layer that commutation allows.
+#include "pqm/Passes/Passes.h"
+
+#include <bit>
+
+namespace pqm {
+namespace {
+
+/// The layers of one wire that are open to its current run of commuting gates.
+class Timeline {
+public:
+  static constexpr unsigned span = 64;
+
+  /// The first layer that a gate with this axis may take.
+  uint32_t open(Axis next) {
+    if (next == Axis::None || next != axis)
+      slideTo(base + std::bit_width(taken));
+    axis = next;
+    return base;
+  }
+  uint64_t takenFrom(uint32_t layer) const {
+    return layer - base < span ? taken >> (layer - base) : 0;
+  }
+  void take(uint32_t layer) {
+    if (layer - base >= span / 2)
+      slideTo(layer - span / 2);
+    taken |= uint64_t{1} << (layer - base);
+  }
+  void slideTo(uint32_t layer) {
+    taken = takenFrom(layer);
+    base = layer;
+  }
+
+private:
+  uint32_t base = 0;
+  /// Bit k is set if layer `base + k` is taken.
+  uint64_t taken = 0;
+  Axis axis = Axis::None;
+};
+
+} // namespace
+
+void scheduleGates(FlatCircuit &region, PassContext & /*context*/) {
+  std::vector<Timeline> timelines(region.layout.numQubits);
+  std::vector<std::pair<uint32_t, Instruction>> placed;
+  auto out = region.instructions.begin();
+  auto flush = [&] {
+    llvm::stable_sort(placed, llvm::less_first());
+    out = llvm::copy(llvm::make_second_range(placed), out);
+    placed.clear();
+  };
+  for (const Instruction instruction : region.instructions) {
+    uint32_t layer = 0;
+    for (const auto [qubit, axis] : llvm::zip(instruction.qubits(), infoOf(instruction.kind).axes))
+      layer = std::max(layer, timelines[qubit].open(axis));
+    uint64_t taken = 0;
+    for (const uint32_t qubit : instruction.qubits())
+      taken |= timelines[qubit].takenFrom(layer);
+    layer += std::countr_one(taken);
+    for (const uint32_t qubit : instruction.qubits())
+      timelines[qubit].take(layer);
+    if (isGate(instruction.kind)) {
+      placed.emplace_back(layer, instruction);
+    } else {
+      flush();
+      *out++ = instruction;
+    }
+  }
+  flush();
+}
+
+} // namespace pqm

@@ -1,0 +1,82 @@
+// Runs each pass and each level on random circuits, and compares the results by simulation.
+// PQM_TEST_SEEDS=N makes a longer campaign of it, and PQM_TEST_FIRST_SEED=N another one.
+#include "RandomCircuit.h"
+#include "pqm/IR/Text.h"
+#include "pqm/IR/Verifier.h"
+#include "pqm/Passes/Registry.h"
+#include "pqm/Sim/Equivalence.h"
+
+#include <gtest/gtest.h>
+
+namespace pqm {
+namespace {
+
+uint64_t numberFromEnvironment(const char *name, uint64_t otherwise) {
+  const char *text = std::getenv(name);
+  return text != nullptr ? std::stoull(text) : otherwise;
+}
+
+std::string textOf(const FlatCircuit &circuit, const AngleTable &angles) {
+  std::string text;
+  llvm::raw_string_ostream out(text);
+  printIR(circuit, angles, out);
+  return text;
+}
+
+/// Measurements, resets and the legs of barriers, by kind, which no pass may drop or reorder.
+std::vector<OpKind> fencesOf(const FlatCircuit &circuit) {
+  std::vector<OpKind> kinds;
+  for (const Instruction &each : circuit.instructions)
+    if (GateSet{OpKind::Measure, OpKind::Reset, OpKind::Barrier}.contains(each.kind))
+      kinds.push_back(each.kind);
+  return kinds;
+}
+
+void expectNoHarm(const FlatCircuit &original, const FlatCircuit &result, PassContext &context) {
+  for (const Instruction &each : result.instructions)
+    ASSERT_TRUE(!isGate(each.kind) || context.allows(each.kind));
+  FlatCircuit plain = original;
+  decompose(plain.instructions, context.target, context.angles);
+  EXPECT_FALSE(context.cost.isBetter(context.cost.of(plain), context.cost.of(result)));
+}
+
+void trySeed(const NamedPass &pass, uint64_t seed) {
+  const auto basis = static_cast<Basis>(seed % 4);
+  const auto metric = static_cast<Metric>(seed / 4 % 4);
+  AngleTable angles;
+  const FlatCircuit original =
+      test::RandomCircuit(seed, angles, {.cliffordT = basis == Basis::CliffordT}).generate();
+  SCOPED_TRACE(fmt::format("seed {}, basis {}, metric {}:\n{}", seed, nameOf(basis),
+                           static_cast<int>(metric), textOf(original, angles)));
+  PassContext context(angles, {basis, gatesOf(basis)}, metric);
+  FlatCircuit result = original;
+  pass.run(result, context);
+  verifyCircuit(result, angles);
+
+  const auto [verdict, detail] = compareCircuits(original, result, angles);
+  ASSERT_LE(verdict, Comparison::Verdict::EqualOnSamples) << detail << '\n'
+                                                          << textOf(result, angles);
+  EXPECT_EQ(fencesOf(result), fencesOf(original));
+  EXPECT_EQ(context.cost.of(result).inexpressible, 0U);
+  if (pass.name.starts_with("O"))
+    expectNoHarm(original, result, context);
+}
+
+class EveryPass : public testing::TestWithParam<size_t> {};
+
+TEST_P(EveryPass, KeepsTheMeaning) {
+  const uint64_t first = numberFromEnvironment("PQM_TEST_FIRST_SEED", 0);
+  const uint64_t count = numberFromEnvironment("PQM_TEST_SEEDS", 160);
+  for (uint64_t seed = first; seed < first + count && !HasFailure(); ++seed)
+    trySeed(allPasses()[GetParam()], seed);
+}
+
+INSTANTIATE_TEST_SUITE_P(Passes, EveryPass, testing::Range<size_t>(0, allPasses().size()),
+                         [](const testing::TestParamInfo<size_t> &which) {
+                           std::string name = allPasses()[which.param].name.str();
+                           std::replace(name.begin(), name.end(), '-', '_');
+                           return name;
+                         });
+
+} // namespace
+} // namespace pqm
