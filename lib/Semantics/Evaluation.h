@@ -45,7 +45,10 @@ public:
   /// Gives an error from arithmetic its place, and one from the library a place in the program.
   void locate(Diagnostic &error) const;
 
-  TermRef primitive(const Node &call) { return applyPrimitive(call, circuit, budget); }
+  TermRef primitive(const Node &call) {
+    lastFocus = call.range;
+    return applyPrimitive(call, circuit, budget);
+  }
   /// The Arm of a Case that fits its operand. It is stuck if that is no value of the enum.
   const Node &armFor(const Node &match);
 

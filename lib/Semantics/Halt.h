@@ -12,7 +12,7 @@ inline constexpr unsigned deepestTerm = 100'000;
 /// The bound on an evaluation context, which the small-step rules search anew at each step.
 inline constexpr unsigned deepestContext = limit::nesting;
 /// What `--max-steps` is if it is not given. Substitution makes a step slow.
-inline constexpr uint64_t defaultSteps = 20'000'000;
+inline constexpr uint64_t defaultSteps = 10'000'000;
 
 struct Halt : CompileError {
   enum class Reason : uint8_t { Stuck, OutOfSteps, TooDeep };

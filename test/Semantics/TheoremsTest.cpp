@@ -364,6 +364,23 @@ TEST(Theorems, HoldOfUntypedTerms) {
     EXPECT_GT(tally.shareOf(kind), 0);
 }
 
+/// No source program is stuck, so this is out of a command line's reach.
+TEST(Semantics, SayWhenATermIsStuck) {
+  core::Program program;
+  const core::Term *unit = program.make(TermKind::Unit, {});
+  program.entry = program.make(TermKind::Force, {}, unit);
+  for (SemanticsKind kind : {SemanticsKind::BigStep, SemanticsKind::SmallStep,
+                             SemanticsKind::Stacked, SemanticsKind::Machine}) {
+    CircuitStore store(ample);
+    try {
+      generateByRules(kind, program, SourceManager(), store, ample, nullptr);
+      ADD_FAILURE() << "`force ()` has a value";
+    } catch (const CompileError &error) {
+      EXPECT_STREQ(error.what(), "evaluation is stuck: no rule applies to `force ()`");
+    }
+  }
+}
+
 TEST(Shrinker, KeepsOnlyWhatTheFaultNeeds) {
   auto hasWithin = [](Choices &choices) {
     return llvm::StringRef(generateProgram(choices).text).contains("within");
