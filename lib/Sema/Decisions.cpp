@@ -21,8 +21,7 @@ struct Row {
   llvm::SmallVector<Decision::Binding, 2> bindings;
 
   void add(unsigned slot, const Pattern *pattern) {
-    while (pattern->kind == PatternKind::Annotated)
-      pattern = pattern->children[0];
+    pattern = &withoutAnnotation(*pattern);
     if (pattern->kind == PatternKind::Variable)
       bindings.push_back({pattern->local, slot});
     else if (pattern->kind != PatternKind::Wildcard && pattern->kind != PatternKind::Unit)

@@ -42,8 +42,14 @@ void Elaborator::lowerSimpleBlock(const Node &node) {
 void Elaborator::lowerCtrl(const Node &node) {
   size_t numControls = program.polarities[node.index].size();
   llvm::SmallVector<Loan, 2> controls;
-  for (const Node *place : node.children.take_front(numControls))
-    controls.push_back({lowerPlace(*place)});
+  for (const Node *control : node.children.take_front(numControls)) {
+    Place place = lowerPlace(*control);
+    // Of a row, only the elements are taken, so that the body can still ask for its length.
+    if (control->is(NodeKind::Index) && kindOf(control->type) == TypeKind::List)
+      place.levels.push_back(
+          {{literal(Int(0), place.range), name(lengthOf(place), "n")}, place.range});
+    controls.push_back({std::move(place)});
+  }
   auto order = llvm::to_vector(llvm::make_pointer_range(controls));
   takeAll(order);
 

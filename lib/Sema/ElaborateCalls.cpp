@@ -11,6 +11,13 @@ bool waitsForArguments(const Node &head) {
   return head.is(NodeKind::Mention) && (!head.def->hasBody() || head.def->arity > 0);
 }
 
+/// Skips the pairs of which only one side borrows, since the other side does not come back.
+const Node &withoutOrdinary(const Node &node) {
+  if (!node.is(NodeKind::Pair) || node.children[0]->hasBorrow == node.children[1]->hasBorrow)
+    return node;
+  return withoutOrdinary(*node.children[node.children[0]->hasBorrow ? 0 : 1]);
+}
+
 /// Flattens a list that holds borrows into single elements (true) and whole lists (false).
 void collectSegments(const Node &node,
                      llvm::SmallVectorImpl<std::pair<const Node *, bool>> &segments) {
@@ -75,7 +82,7 @@ Elaborator::Term Elaborator::applyHead(const Node &head, llvm::ArrayRef<const No
   Term term = def.hasBody() ? mention(def, head.range)
                             : applyBuiltIn(def, operands.take_front(taken),
                                            taken == 0 ? head.range : calls[taken - 1]->range);
-  if (def.is(Primitive::Error) && taken == 1 && !calls[0]->children[1]->hasBorrow)
+  if (!calls.empty() && callsError(*calls[0]))
     return diverge(term);
   for (auto [call, operand] : llvm::drop_begin(llvm::zip(calls, operands), taken))
     term = make(call->is(NodeKind::Apply) ? Kind::Apply : Kind::App, call->range, {term, operand});
@@ -174,22 +181,22 @@ Elaborator::Term Elaborator::assemble(const Node &node, Argument &argument) {
   return make(kind, node.range, parts, node.index);
 }
 
-void Elaborator::receive(const Node &node, Term value, Argument &argument) {
+void Elaborator::receive(const Node &argumentPart, Term value, Argument &argument) {
+  const Node &node = withoutOrdinary(argumentPart);
   if (node.is(NodeKind::Borrow))
     return emit(receiverOf(argument.loans[&node]), value);
   if (!node.is(NodeKind::Pair))
     return receiveList(node, name(value, "xs"), argument);
-  if (!node.children[0]->hasBorrow || !node.children[1]->hasBorrow)
-    return receive(*node.children[node.children[0]->hasBorrow ? 0 : 1], value, argument);
 
+  std::array parts = {&withoutOrdinary(*node.children[0]), &withoutOrdinary(*node.children[1])};
   std::array<core::VarId, 2> binders{};
-  for (auto [binder, child] : llvm::zip(binders, node.children))
-    binder = child->is(NodeKind::Borrow) ? receiverOf(argument.loans[child])
-                                         : program.addVariable("rest");
+  for (auto [binder, part] : llvm::zip(binders, parts))
+    binder =
+        part->is(NodeKind::Borrow) ? receiverOf(argument.loans[part]) : program.addVariable("rest");
   emit(binders, value);
-  for (auto [binder, child] : llvm::zip(binders, node.children))
-    if (!child->is(NodeKind::Borrow))
-      receive(*child, variable(binder, child->range), argument);
+  for (auto [binder, part] : llvm::zip(binders, parts))
+    if (!part->is(NodeKind::Borrow))
+      receive(*part, variable(binder, part->range), argument);
 }
 
 void Elaborator::receiveList(const Node &node, Term value, Argument &argument) {

@@ -8,10 +8,6 @@ using core::Primitive;
 using core::TermKind;
 using Term = const core::Term *;
 
-const Pattern &withoutAnnotation(const Pattern &pattern) {
-  return pattern.kind == PatternKind::Annotated ? withoutAnnotation(*pattern.children[0]) : pattern;
-}
-
 /// Writes a decision tree around the terms of its arms.
 class TreeWriter {
 public:

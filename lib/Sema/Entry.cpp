@@ -74,6 +74,43 @@ bool checkOutput(const Def &def, Type *output, Context &context) {
   return false;
 }
 
+/// The names that the function behind an entry gives to the parts of its argument, if it has any.
+std::vector<std::string> inputNames(const Def &entry) {
+  constexpr unsigned maxSteps = 32;
+  const Node *node = entry.body;
+  size_t given = 0;
+  for (unsigned step = 0; step < maxSteps && !node->is(NodeKind::Lambda); ++step) {
+    const Node *head = headOf(node).first;
+    bool isNamed =
+        head != node && head->is(NodeKind::Mention) && head->def->is(core::Primitive::Named);
+    if (node->is(NodeKind::Call) && !isNamed) {
+      ++given;
+      node = node->children[0];
+    } else if (node->is(NodeKind::Mention) && node->def->body) {
+      node = node->def->body;
+    } else if (isNamed || llvm::is_contained(
+                              {NodeKind::Annotated, NodeKind::Block, NodeKind::Box, NodeKind::Lift},
+                              node->kind)) {
+      node = node->children.back();
+    }
+  }
+  std::vector<std::string> names;
+  if (!node->is(NodeKind::Lambda) || given + 1 >= node->children.size())
+    return names;
+  for (const Pattern *rest = node->children[given]->pattern; rest->kind != PatternKind::Unit;) {
+    rest = &withoutAnnotation(*rest);
+    bool isLast = rest->kind != PatternKind::Pair;
+    const Local *local = withoutAnnotation(isLast ? *rest : *rest->children[0]).local;
+    if (!local)
+      return {};
+    names.push_back(local->name.str());
+    if (isLast)
+      break;
+    rest = rest->children[1];
+  }
+  return names;
+}
+
 } // namespace
 
 void checkEntry(const Def &def, Context &context) {
@@ -108,9 +145,7 @@ void makeEntry(const Def &def, Context &context) {
   // A result such as `[]` leaves the type of its elements open.
   llvm::SmallVector<Type *> units(def.variables.size(), context.types.get(TypeKind::Unit));
   program.entryType = toScheme(context.types.substitute(type, def.variables, units));
-  if (!def.groups.empty())
-    for (const ast::Formal &formal : def.groups.front().formals)
-      program.entryInputNames.push_back(formal.name.text.str());
+  program.entryInputNames = inputNames(def);
 }
 
 } // namespace pqm::sema

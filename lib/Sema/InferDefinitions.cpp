@@ -27,6 +27,7 @@ std::string variableName(unsigned number) {
 void inferTypes(Def &def, Context &context) { Inference(def, context).run(); }
 
 void Inference::run() {
+  size_t errorsBefore = context.diagnostics.errorCount();
   try {
     inferDefinition(root);
     finish();
@@ -35,6 +36,7 @@ void Inference::run() {
     root.body = nullptr;
     root.type = types.error();
   }
+  root.hasErrors |= context.diagnostics.errorCount() != errorsBefore;
 }
 
 Type *Inference::fresh() { return unknowns.emplace_back(types.unknown(level)); }
@@ -49,7 +51,9 @@ void Inference::require(Type *type, Constraint constraint, SourceRange range,
 void Inference::inferDefinition(Def &def) {
   size_t errorsBefore = context.diagnostics.errorCount();
   ++level;
+  size_t controlsBefore = openControls.size();
   Type *type = infer(def.body);
+  settleControls(controlsBefore);
   if (!def.type) {
     Type *result = writtenBody(def).type;
     if (def.recursiveMention.begin) {
@@ -97,6 +101,7 @@ Type *Inference::instantiate(const Def &def, SourceRange range) {
   for (TypeVariable *variable : def.variables) {
     Type *argument = arguments.emplace_back(fresh());
     argument->isNumber = variable->has(Constraint::Number);
+    argument->isLenient = argument->isNumber && def.kind == DefKind::Function;
     argument->isWire = variable->has(Constraint::Wire);
     if (def.kind == DefKind::Function || def.kind == DefKind::Primitive)
       instances.emplace_back(variable, Instance{argument, &def, range});
@@ -121,13 +126,18 @@ Type *Inference::inferGiveBack(Node &node) {
   return givenBack(types, node.children.drop_front(), result);
 }
 
-void Inference::finish() {
-  for (auto [place, hasElse] : openControls) {
+/// A control of which nothing else is known is a qubit.
+void Inference::settleControls(size_t mark) {
+  for (auto [place, hasElse] : llvm::drop_begin(openControls, mark)) {
     Type *wire = kindOf(place->type) == TypeKind::List ? argumentOf(place->type, 0) : place->type;
     if (kindOf(wire) == TypeKind::Unknown)
       types.unify(wire, simple(TypeKind::Qubit));
     checkControl(*place, hasElse);
   }
+  openControls.resize(mark);
+}
+
+void Inference::finish() {
   // Unit meets every constraint but that of being a number.
   for (Type *unknown : unknowns)
     if (!unknown->solution)

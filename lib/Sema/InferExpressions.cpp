@@ -210,7 +210,11 @@ Type *Inference::inferMatch(Node &node, const Expected &expected) {
   llvm::SmallVector<const Pattern *> patterns;
   llvm::SmallVector<Node **> bodies;
   for (Node *arm : arms) {
+    size_t errorsBefore = context.diagnostics.errorCount();
     isWellTyped &= checkPattern(*arm->pattern, subject);
+    // If the first arm does not fit, the subject is the likelier fault.
+    if (arm == arms.front() && context.diagnostics.errorCount() != errorsBefore)
+      subject = types.error();
     patterns.push_back(arm->pattern);
     bodies.push_back(&arm->children[0]);
   }
@@ -229,13 +233,17 @@ Type *Inference::join(llvm::ArrayRef<Node **> nodes, const Expected &expected,
     return expected.type;
   }
   Type *common = fresh();
-  bool hasMismatch = false;
+  bool hasError = false;
   for (auto [index, node] : llvm::enumerate(nodes)) {
     bool isOpen = kindOf(common) == TypeKind::Unknown;
     Type *type = resolve(infer(*node, {isOpen ? expected.type : stripBangs(common)}));
+    if (type->is(TypeKind::Error)) {
+      hasError = true;
+      continue;
+    }
     // To force the earlier ones always works, while to lift this one may not.
     bool prefersForcing = kindOf(common) == TypeKind::Bang && !type->is(TypeKind::Bang) &&
-                          !type->is(TypeKind::Unknown) && !type->is(TypeKind::Error);
+                          !type->is(TypeKind::Unknown);
     if (!prefersForcing && coerce(*node, common))
       continue;
     if (prefersForcing && coerce(*node, stripBangs(common)))
@@ -246,9 +254,11 @@ Type *Inference::join(llvm::ArrayRef<Node **> nodes, const Expected &expected,
       continue;
     }
     reportMismatch(resultOf(**node), common, {resultOf(**nodes[0]).range, firstNote});
-    hasMismatch = true;
+    common = types.error();
   }
-  return hasMismatch ? types.error() : common;
+  return hasError && kindOf(common) == TypeKind::Unknown && !resolve(common)->isNumber
+             ? types.error()
+             : common;
 }
 
 } // namespace pqm::sema

@@ -54,6 +54,7 @@ Type *Inference::inferNumber(Node *&operand, const Node &operation) {
     return type;
   case TypeKind::Unknown:
     type->isNumber = true;
+    type->isLenient = false;
     [[fallthrough]];
   case TypeKind::Variable:
     require(type, Constraint::Number, operation.range, "an operand of this operator");

@@ -25,7 +25,8 @@ void Inference::inferStatement(Node *&statement) {
     Type *type = inferTarget(node.children[0]);
     check(node.children[1], type,
           {variable ? variable->range : SourceRange(),
-           "a variable keeps the type that it is given here; a new `let` may give it another"});
+           "a variable keeps the type that it is given here; a new `let` may give it another",
+           nullptr, variable});
     if (context.diagnostics.errorCount() != errorsBefore)
       excuse(node.children[0]);
     return;
@@ -73,7 +74,10 @@ void Inference::inferLet(Node &node) {
   PatternKind kind = node.pattern->kind;
   if (!isAnnotated(node.pattern)) {
     bool isTakenApart = kind != PatternKind::Variable && kind != PatternKind::Wildcard;
-    return bindPattern(node, inferSubject(value, isTakenApart));
+    Type *type = inferSubject(value, isTakenApart);
+    if (kind == PatternKind::Variable && kindOf(type) == TypeKind::Unit)
+      checkShadowedBorrow(*node.pattern->local, *value);
+    return bindPattern(node, type);
   }
   size_t mark = leaningToInt.size();
   uint32_t firstSerial = types.nextSerial();

@@ -11,6 +11,8 @@ struct Origin {
   llvm::StringRef note;
   /// The call whose argument is being checked, if that is why.
   const Node *call = nullptr;
+  /// The variable that is being assigned, if that is why.
+  const Local *assigned = nullptr;
 };
 
 struct Expected {
@@ -46,6 +48,7 @@ private:
   Type *instantiate(const Def &def, SourceRange range);
   Type *inferMention(Node &node);
   Type *inferGiveBack(Node &node);
+  void settleControls(size_t mark);
   void finish();
 
   // InferExpressions.cpp
@@ -128,6 +131,8 @@ private:
   void reportNotGivenBack(const Node &call, Type *result, Type *borrowed);
   std::string hintForCall(const Node &argument, Type *expected, const Node &call);
   std::string hintForNode(Node &node, Type *expected);
+  /// Refuses nothing, but warns of `let q = H(&q)`.
+  void checkShadowedBorrow(const Local &bound, const Node &value);
   /// "`f`", or else "this function".
   std::string calleeName(const Node &call) const;
 

@@ -76,7 +76,8 @@ void Linearity::visit(Node &node) {
   }
 }
 
-void Linearity::declare(const Pattern &pattern, bool mayIgnore) {
+bool Linearity::declare(const Pattern &pattern, bool mayIgnore) {
+  bool isFine = true;
   forEachPattern(&pattern, [&](const Pattern *part) {
     if (part->kind == PatternKind::Variable)
       inScope.push_back(part->local);
@@ -84,12 +85,13 @@ void Linearity::declare(const Pattern &pattern, bool mayIgnore) {
         context.constraints.demand(part->type, Constraint::Parameter,
                                    {part->range, "`_` drops the value that it matches"}))
       return;
-    Diagnostic &diagnostic = context.error(
-        part->range, "`_` would drop a value of the linear type `{}`", toString(part->type));
-    diagnostic.help(!breaks(part->type, Constraint::Wire)
-                        ? "give it a name, and pass that to `discard` if it is not wanted"
-                        : "give it a name, and use it");
+    isFine = false;
+    context
+        .error(part->range, "`_` would drop a value of the linear type `{}`", toString(part->type))
+        .help(fmt::format("give it a name and use that{}",
+                          breaks(part->type, Constraint::Wire) ? "" : ", or pass it to `discard`"));
   });
+  return isFine;
 }
 
 void Linearity::leaveScope(size_t size, const Node &node) {
@@ -164,7 +166,7 @@ void Linearity::visitCall(Node &call) {
         use(*item->local, item->range, &call);
       else
         visit(*item);
-    diverged |= callee.is(NodeKind::Mention) && callee.def->is(core::Primitive::Error);
+    diverged |= callsError(call);
     return;
   }
 
@@ -172,7 +174,8 @@ void Linearity::visitCall(Node &call) {
   llvm::SmallVector<Node *, 4> borrows;
   forEachArgumentPart(&argument, [&](Node *part) {
     if (part->hasBorrow) {
-      borrows.push_back(part);
+      if (rootOf(part->children[0]))
+        borrows.push_back(part);
       return visitIndices(*part->children[0]);
     }
     if (!mayTakeLinear)
@@ -203,7 +206,7 @@ void Linearity::checkBesideBorrow(Node &value) {
 void Linearity::visitIndex(Node &node) {
   Node &list = *node.children[0];
   Local *variable = rootOf(&list);
-  if (!(variable && variable->isExcused) &&
+  if (kindOf(list.type) == TypeKind::List && !(variable && variable->isExcused) &&
       !context.constraints.demand(
           list.type, Constraint::Parameter,
           {node.range, "indexing copies an element, so it needs a list of parameters"})) {
@@ -227,7 +230,8 @@ void Linearity::visitLength(Node &node) {
   Node &list = *node.children[0];
   Local *variable = rootOf(&list);
   if (!variable) {
-    if (context.constraints.demand(list.type, Constraint::Parameter,
+    if (kindOf(list.type) != TypeKind::List ||
+        context.constraints.demand(list.type, Constraint::Parameter,
                                    {node.range, "`#` drops a list that is not in a variable"}))
       return visit(list);
     context
@@ -252,7 +256,7 @@ void Linearity::visitDrop(Node &node) {
     reportThrownAway(value);
     excuse(&value);
     isResultSuspect = true;
-  } else if (kindOf(value.type) == TypeKind::Circ) {
+  } else if (kindOf(value.type) == TypeKind::Circ && !root.hasErrors) {
     bool takesWires = !argumentOf(value.type, 0)->is(TypeKind::Unit);
     context.diagnostics.warning(value.range, "this circuit is never applied, so it has no effect")
         .help(fmt::format("apply it: `{}({})`", context.excerpt(value.range, "c"),

@@ -65,7 +65,8 @@ private:
   void visitGiveBack(Node &node);
   void giveBack(Local &local, SourceRange borrow, llvm::StringRef borrower);
   void visitIndices(Node &place);
-  void declare(const Pattern &pattern, bool mayIgnore = false);
+  /// False if a `_` drops something linear.
+  bool declare(const Pattern &pattern, bool mayIgnore = false);
   /// Ends the scope of all but the first `size` variables that are in scope.
   void leaveScope(size_t size, const Node &node);
   void use(Local &local, SourceRange range, const Node *call = nullptr);
@@ -103,6 +104,8 @@ private:
   void reportUnavailable(Local &local, SourceRange range);
   void reportUnused(Local &local, const Node &scope);
   void reportOverwritten(Local &local, SourceRange range);
+  /// Explains a `for x in xs` that treats `x` as `for x in &xs` would.
+  void checkForgottenBorrow(const Node &loop);
   void reportThrownAway(Node &value);
   /// `changed` consumes or revives the variable, and `unchanged` does not.
   void reportUnbalanced(Local &local, const Branch &changed, const Node &unchanged);

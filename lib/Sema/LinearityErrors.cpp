@@ -102,7 +102,7 @@ void Linearity::reportUnused(Local &local, const Node &scope) {
     diagnostic->note(endOf(scope), "it would be lost here");
 
   Local *outer = local.hidden;
-  while (outer && !scope.isOutside(*outer))
+  while (outer && !scope.isOutside(*outer) && !states[*outer].hasValue())
     outer = outer->hidden;
   if (outer && !states[*outer].hasValue() && scope.is(NodeKind::Block)) {
     diagnostic->help(fmt::format("`let` makes a new variable; to update the outer one, write "
@@ -118,6 +118,22 @@ void Linearity::reportUnused(Local &local, const Node &scope) {
     return;
   }
   diagnostic->help(howToEnd(local));
+}
+
+void Linearity::checkForgottenBorrow(const Node &loop) {
+  Node &list = *loop.children[0];
+  Local *element = loop.pattern->local;
+  if (diverged || !element || !rootOf(&list) || !states[*element].hasValue() ||
+      !breaks(element->type, Constraint::Parameter))
+    return;
+  if (Diagnostic *diagnostic =
+          conflict(*element, element->range,
+                   fmt::format("`{}` is never consumed, but has the linear type `{}`",
+                               element->name, toString(element->type))))
+    diagnostic->note(list.range, "this loop consumes the list, one element at each turn")
+        .help(fmt::format("to update the elements in place, write `for {} in &{}`", element->name,
+                          context.excerpt(list.range)));
+  excuse(&list);
 }
 
 void Linearity::reportThrownAway(Node &value) {
@@ -168,7 +184,10 @@ void Linearity::reportAssignedCapture(const Capture &capture, const Node &closur
   Local &local = *capture.local;
   context
       .error(capture.assignment, "a {} cannot update `{}`, which it captures",
-             closure.is(NodeKind::Lambda) ? "function" : "`lift`", local.name)
+             closure.is(NodeKind::Lambda)   ? "function"
+             : closure.is(NodeKind::Define) ? "`def`"
+                                            : "`lift`",
+             local.name)
       .note(local.range, fmt::format("`{}` is declared outside it, here", local.name))
       .help("pass it in as an argument and give it back, or use a `for` loop");
   local.isExcused = true;

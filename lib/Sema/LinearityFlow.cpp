@@ -11,8 +11,8 @@ void Linearity::visitBranches(Node &node) {
     size_t mark = states.mark();
     size_t scope = inScope.size();
     diverged = false;
-    if (branch->is(NodeKind::Arm))
-      declare(*branch->pattern);
+    if (branch->is(NodeKind::Arm) && !declare(*branch->pattern))
+      excuse(node.children[0]);
     visit(*branch);
     leaveScope(scope, *branch);
     if (!diverged)
@@ -111,6 +111,8 @@ void Linearity::visitLoop(Node &node) {
     declare(*node.pattern);
   }
   visit(*node.children.back());
+  if (node.is(NodeKind::For))
+    checkForgottenBorrow(node);
   leaveScope(scope, *node.children.back());
   checkRepeatable(node, closeRegion(), isWhile ? "while" : "for");
   states.apply(atExit);

@@ -22,8 +22,11 @@ Local *Resolver::declare(const ast::Name &name) {
 }
 
 void Resolver::leaveScope(size_t size) {
-  for (; inScope.size() > size; inScope.pop_back())
-    visible[inScope.back()->name] = inScope.back()->hidden;
+  for (; inScope.size() > size; inScope.pop_back()) {
+    Local *local = inScope.back();
+    visible[local->name] = local->hidden;
+    expired[local->name] = local;
+  }
 }
 
 Node *Resolver::gather(NodeKind kind, SourceRange range, llvm::ArrayRef<Node *> parts) {
@@ -164,9 +167,18 @@ Node *Resolver::resolveName(const ast::QualifiedName &name) {
     if (def->kind != DefKind::Broken)
       node->kind = NodeKind::Mention;
     node->def = def;
-    if (def->hasBody())
+    if (def == &root && def->kind != DefKind::Function)
+      context.error(name.range(), "`{}` is defined in terms of itself", def->name);
+    else if (def->hasBody())
       root.dependencies.push_back(def);
-  } else if (Local *receiver = visible.lookup(name.module.text)) {
+  } else {
+    reportUnknown(name);
+  }
+  return node;
+}
+
+void Resolver::reportUnknown(const ast::QualifiedName &name) {
+  if (Local *receiver = visible.lookup(name.module.text)) {
     receiver->isExcused = true;
     bool isLength = llvm::is_contained({"len", "length", "size"}, name.name.text);
     context
@@ -174,18 +186,23 @@ Node *Resolver::resolveName(const ast::QualifiedName &name) {
                receiver->name)
         .help(isLength ? fmt::format("the length of a list is `#{}`", receiver->name)
                        : fmt::format("call a function: `{}({})`", name.name.text, receiver->name));
-  } else {
-    auto localNames = [&] {
-      std::vector<llvm::StringRef> names;
-      for (const Local *candidate : llvm::reverse(inScope))
-        names.push_back(candidate->name);
-      return names;
-    };
-    llvm::StringRef suggested = scopes.reportUnknown(module, NameSpace::Value, name, localNames);
-    if (Local *meant = visible.lookup(suggested))
-      meant->isExcused = true;
+    return;
   }
-  return node;
+  if (Local *ended = name.isQualified() ? nullptr : expired.lookup(name.name.text)) {
+    ended->isExcused = true;
+    context.error(name.range(), "`{}` is not in scope here", ended->name)
+        .note(ended->range, "it is bound here, but only until the end of its block");
+    return;
+  }
+  auto localNames = [&] {
+    std::vector<llvm::StringRef> names;
+    for (const Local *candidate : llvm::reverse(inScope))
+      names.push_back(candidate->name);
+    return names;
+  };
+  llvm::StringRef suggested = scopes.reportUnknown(module, NameSpace::Value, name, localNames);
+  if (Local *meant = visible.lookup(suggested))
+    meant->isExcused = true;
 }
 
 Node *Resolver::resolvePlace(const ast::Expr &expr, llvm::StringRef action) {
@@ -198,8 +215,7 @@ Node *Resolver::resolvePlace(const ast::Expr &expr, llvm::StringRef action) {
   if (start->is(NodeKind::Mention))
     context
         .error(start->range, "cannot {} `{}`, which is no local variable", action, start->def->name)
-        .help(fmt::format("bind its value first: `let {} = {};`", start->def->name.lower(),
-                          start->def->name));
+        .help("bind its value to a variable with `let` first");
   root.hasErrors = true;
   return context.node(NodeKind::Error, expr.range, place);
 }
@@ -207,8 +223,6 @@ Node *Resolver::resolvePlace(const ast::Expr &expr, llvm::StringRef action) {
 Node *Resolver::resolveUnary(const ast::UnaryExpr &expr, Borrows borrows) {
   if (expr.op == ast::UnaryOp::Borrow) {
     Node *place = resolvePlace(*expr.operand, "borrow");
-    if (place->is(NodeKind::Error))
-      return place;
     if (borrows == Borrows::Refused) {
       context.error(expr.range, "a `&` can stand only in the argument of a call, or after `in`")
           .help("`f(&x)` means `x = f(x)`; there are no references to keep");

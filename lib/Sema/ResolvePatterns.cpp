@@ -14,7 +14,7 @@ Pattern *Resolver::makePattern(PatternKind kind, SourceRange range,
 Pattern *Resolver::bindName(const ast::Name &name, unsigned firstLocal) {
   Pattern *pattern = makePattern(PatternKind::Variable, name.range);
   Local *local = pattern->local = declare(name);
-  if (local->hidden && local->hidden->index >= firstLocal) {
+  if (local->hidden && local->hidden->index >= firstLocal && name.text != "_") {
     context.error(name.range, "`{}` is bound twice here", name.text)
         .note(local->hidden->range, "it is first bound here");
     local->isExcused = local->hidden->isExcused = true;

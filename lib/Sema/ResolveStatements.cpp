@@ -6,6 +6,7 @@
 namespace pqm::sema {
 
 void resolveNames(Def &def, Scopes &scopes, Context &context) {
+  size_t errorsBefore = context.diagnostics.errorCount();
   try {
     Resolver(def, scopes, context).run();
   } catch (const TypeTooLarge &) {
@@ -13,6 +14,7 @@ void resolveNames(Def &def, Scopes &scopes, Context &context) {
     def.body = nullptr;
     def.type = context.types.error();
   }
+  def.hasErrors |= context.diagnostics.errorCount() != errorsBefore;
 }
 
 void Resolver::run() {
@@ -71,8 +73,11 @@ Node *Resolver::resolveFormals(const ast::FormalGroup &group, unsigned firstLoca
   llvm::SmallVector<Pattern *, 4> patterns;
   llvm::SmallVector<Type *, 4> types;
   for (const ast::Formal &formal : group.formals) {
-    Pattern *name = bindName(formal.name, firstLocal);
-    name->local->isFormal = true;
+    bool isIgnored = formal.name.text == "_" && !formal.isBorrowed;
+    Pattern *name = isIgnored ? makePattern(PatternKind::Wildcard, formal.name.range)
+                              : bindName(formal.name, firstLocal);
+    if (!isIgnored)
+      name->local->isFormal = true;
     patterns.push_back(annotate(name, *formal.type, formal.range));
     types.push_back(patterns.back()->type);
     if (formal.isBorrowed) {
@@ -129,8 +134,13 @@ Node *Resolver::resolveOpenBlock(const ast::BlockExpr &block) {
     children.back()->firstLocal = firstInStatement;
   }
   SourceLoc closingBrace{block.range.end.offset - 1};
-  children.push_back(block.result ? resolveExpr(*block.result)
-                                  : implicitUnit({closingBrace, block.range.end}));
+  if (block.result)
+    children.push_back(resolveExpr(*block.result));
+  else if (!children.empty() && children.back()->is(NodeKind::Drop) &&
+           callsError(*children.back()->children[0]))
+    children.back() = children.back()->children[0]; // It has any type, with a `;` or without.
+  else
+    children.push_back(implicitUnit({closingBrace, block.range.end}));
   Node *node = context.node(NodeKind::Block, block.range, children);
   node->firstLocal = firstLocal;
   return node;

@@ -48,6 +48,7 @@ private:
   Node *resolveExpr(const ast::Expr &expr, Borrows borrows = Borrows::Refused);
   Node *resolveKind(const ast::Expr &expr, Borrows borrows);
   Node *resolveName(const ast::QualifiedName &name);
+  void reportUnknown(const ast::QualifiedName &name);
   Node *resolveUnary(const ast::UnaryExpr &expr, Borrows borrows);
   Node *resolveBinary(const ast::BinaryExpr &expr, Borrows borrows);
   Node *resolveIndex(const ast::IndexExpr &expr);
@@ -78,6 +79,8 @@ private:
   const TypeScope *typeScope = nullptr;
   llvm::DenseMap<llvm::StringRef, Local *> visible;
   std::vector<Local *> inScope;
+  /// For each name, the last local of that name whose scope has ended.
+  llvm::DenseMap<llvm::StringRef, Local *> expired;
   bool isInMatchArm = false;
 };
 

@@ -11,7 +11,7 @@ namespace pqm::sema {
 namespace {
 
 /// A suggestion costs a look at every name, so only the first few errors get one.
-constexpr unsigned maxSuggestions = 100;
+constexpr unsigned maxSuggestions = 25;
 
 llvm::StringRef qualifierOf(const Module::Import &import) {
   const ast::ImportDecl &decl = *import.decl;
@@ -194,7 +194,7 @@ bool Scopes::reportUnknownModule(const Module &module, const ast::QualifiedName 
   else if (llvm::any_of(standardModules(),
                         [&](const StandardModule &known) { return known.name == qualifier; }))
     diagnostic.help(fmt::format("add `import std.{}`", qualifier));
-  else if (scopes[module.index][NameSpace::Type].contains(qualifier))
+  else if (find(module, NameSpace::Type, {{}, name.module}))
     diagnostic.help(fmt::format("a constructor stands alone: write `{}`", name.name.text));
   return true;
 }

@@ -221,7 +221,7 @@ void Frontend::run() {
   Def *entry = findEntry();
   if (entry) {
     check(*entry);
-    if (!options.expression)
+    if (!options.expression && !entry->hasErrors)
       checkEntry(*entry, context);
   }
   if (context.diagnostics.errorCount() != 0)

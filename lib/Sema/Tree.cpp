@@ -22,6 +22,12 @@ const Def *borrowingCallee(const Node &call) {
   return isWhole && head->def->borrows() ? head->def : nullptr;
 }
 
+bool callsError(const Node &node) {
+  return node.is(NodeKind::Call) && !node.children[1]->hasBorrow &&
+         node.children[0]->is(NodeKind::Mention) &&
+         node.children[0]->def->is(core::Primitive::Error);
+}
+
 Node &resultOf(Node &node) {
   if (!node.is(NodeKind::Block))
     return node;
@@ -75,6 +81,10 @@ llvm::SmallVector<Local *, 4> variablesOf(const Pattern *pattern) {
 const Node &writtenBody(const Def &def) {
   const Node *body = def.groups.empty() ? def.body : def.body->children.back();
   return body->is(NodeKind::GiveBack) ? *body->children[0] : *body;
+}
+
+const Pattern &withoutAnnotation(const Pattern &pattern) {
+  return pattern.kind == PatternKind::Annotated ? withoutAnnotation(*pattern.children[0]) : pattern;
 }
 
 bool isPlain(const Pattern *pattern) {

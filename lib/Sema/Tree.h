@@ -221,6 +221,8 @@ Local *rootOf(const Node *place);
 std::pair<const Node *, unsigned> headOf(const Node *call);
 /// The definition with `&` formals whose last group the call gives, or null.
 const Def *borrowingCallee(const Node &call);
+/// Whether it is `error(...)`, after which nothing runs.
+bool callsError(const Node &node);
 /// The expression that gives a block its value, or else the node itself.
 Node &resultOf(Node &node);
 /// The items of a tuple, or the node alone.
@@ -236,6 +238,7 @@ void forEachPattern(const Pattern *pattern, llvm::function_ref<void(const Patter
 llvm::SmallVector<Local *, 4> variablesOf(const Pattern *pattern);
 /// What the user wrote after the `=`, with the result type if there is one.
 const Node &writtenBody(const Def &def);
+const Pattern &withoutAnnotation(const Pattern &pattern);
 /// Whether it is made of names, `_` and tuples only.
 bool isPlain(const Pattern *pattern);
 /// What a definition with these `&` formals gives, if its body gives `result`.

@@ -101,6 +101,10 @@ void Inference::reportMismatch(Node &node, Type *expected, const Origin &origin)
                                 toString(argumentOf(origin.call->children[0]->type, 0))));
 
   std::string hint = origin.call ? hintForCall(node, expected, *origin.call) : "";
+  if (origin.assigned && found->is(TypeKind::Real) && isInteger(expected) &&
+      !node.is(core::Primitive::Divide))
+    hint = fmt::format("to make `{}` hold reals, start it with one, such as `0.0`",
+                       origin.assigned->name);
   if (hint.empty())
     hint = hintForNode(node, expected);
   if (hint.empty())
@@ -121,10 +125,16 @@ std::string Inference::hintForCall(const Node &argument, Type *expected, const N
                        tupleWidth(parameter),
                        argument.is(NodeKind::Unit) && items.size() == 1 ? 0 : items.size());
   if (items.size() == 1 && isCallable(result) &&
+      !argumentOf(stripBangs(result), 0)->is(TypeKind::Unknown) &&
       types.canUnify(argument.type, argumentOf(stripBangs(result), 0)))
     return fmt::format("an argument of type `{}` comes first: `{}(...)({})`", toString(parameter),
                        context.excerpt(call.children[0]->range, "f"),
                        context.excerpt(argument.range));
+  if (isCallable(argument.type) && !isCallable(expected) && !isCallable(result) &&
+      call.range.end == argument.range.end && !argument.is(NodeKind::Lambda) &&
+      !argumentOf(stripBangs(argument.type), 0)->is(TypeKind::Unit))
+    return "it needs an argument, and a call that is itself an argument needs parentheses: `f (g "
+           "x)`";
   return "";
 }
 
@@ -195,8 +205,7 @@ void Inference::reportNotCallable(const Node &call) {
                           : "call a function directly, or make a circuit of it with `box`");
     return;
   }
-  if (context.sources.resolve(callee.range.end).line <
-      context.sources.resolve(argument.range.begin).line) {
+  if (context.sources.text({callee.range.end, argument.range.begin}).contains('\n')) {
     context.error(callee.range.end, "expected `;` here")
         .note(argument.range, fmt::format("without it, this is read as an argument of {}",
                                           context.quote(callee.range, "the line before")));
@@ -252,6 +261,7 @@ void Inference::reportTooManyItems(const Node &call, bool isCurried) {
   }
   // Deals the items out to the arguments that the callee takes in turn.
   std::string fixed = context.excerpt(callee.range, "f").str();
+  bool isGate = argumentOf(callee.type, 1)->is(TypeKind::Circ);
   llvm::ArrayRef<Node *> rest = items;
   for (Type *type = stripBangs(callee.type); !rest.empty();
        type = stripBangs(argumentOf(type, 1))) {
@@ -260,13 +270,17 @@ void Inference::reportTooManyItems(const Node &call, bool isCurried) {
                        : rest.size();
     auto texts = llvm::map_range(rest.take_front(count),
                                  [&](const Node *item) { return context.excerpt(item->range); });
-    fixed += "(" + llvm::join(texts, ", ") + ")";
+    bool isWord = count == 1 && rest[0]->children.empty() && !isGate;
+    fixed += isWord ? " " + llvm::join(texts, "")
+                    : (isGate ? "(" : " (") + llvm::join(texts, ", ") + ")";
     rest = rest.drop_front(count);
   }
   context
       .error(call.children[1]->range, "{} takes its arguments one after another, not as a tuple",
              calleeName(call))
-      .note(callee.range, fmt::format("its type is `{}`", toString(callee.type)))
+      .note(callee.range,
+            fmt::format("its type is `{}`",
+                        toString(callee.is(NodeKind::Mention) ? callee.def->type : callee.type)))
       .help(fmt::format("write `{}`", fixed));
 }
 
@@ -298,6 +312,19 @@ void Inference::reportBorrowPosition(const Def &def, const ast::Formal &formal, 
   if (formal.isBorrowed)
     diagnostic.help(rootOf(&part) ? fmt::format("write `&{}`", context.excerpt(part.range))
                                   : "bind it to a variable first, and borrow that");
+}
+
+void Inference::checkShadowedBorrow(const Local &bound, const Node &value) {
+  if (!value.isCall())
+    return;
+  forEachArgumentPart(value.children[1], [&](Node *part) {
+    if (part->hasBorrow && bound.hidden && part->children[0]->local == bound.hidden)
+      context.diagnostics
+          .warning(bound.range,
+                   fmt::format("this binds `{}` to `()`, since a call with `&` updates in place",
+                               bound.name))
+          .help(fmt::format("remove either `let {} =` or the `&`", bound.name));
+  });
 }
 
 void Inference::reportPatternMismatch(const Pattern &pattern, Type *type) {

@@ -243,13 +243,18 @@ bool Types::unifyParts(Type *a, Type *b) {
 bool Types::solve(Type *unknown, Type *type) {
   if (type->is(TypeKind::Unknown)) {
     save(type);
+    if (unknown->isNumber)
+      type->isLenient = unknown->isLenient && (type->isLenient || !type->isNumber);
     type->isNumber |= unknown->isNumber;
     type->isWire |= unknown->isWire;
     type->leansToInt |= unknown->leansToInt;
     type->leansToReal |= unknown->leansToReal;
-  } else if (unknown->isNumber && !llvm::is_contained({TypeKind::Int, TypeKind::Real,
-                                                       TypeKind::Variable, TypeKind::Error},
-                                                      type->kind)) {
+  } else if (unknown->isNumber &&
+             (!unknown->isLenient || unknown->leansToInt || unknown->leansToReal ||
+              type->is(TypeKind::Bang)) &&
+             !llvm::is_contained(
+                 {TypeKind::Int, TypeKind::Real, TypeKind::Variable, TypeKind::Error},
+                 type->kind)) {
     return false;
   }
   if (!scan(type, unknown))

@@ -92,6 +92,8 @@ struct Type {
   /// What is known of an Unknown. One that leans to Int has been given an Int, which converts if it
   /// turns out to be Real; one that leans to Real has been used as one.
   bool isNumber = false;
+  /// It is a number only for the sake of a callee, which gives the better message if it is none.
+  bool isLenient = false;
   bool isWire = false;
   bool leansToInt = false;
   bool leansToReal = false;
