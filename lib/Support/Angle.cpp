@@ -137,13 +137,23 @@ AngleId AngleTable::add(AngleId a, AngleId b) {
 }
 
 AngleId AngleTable::negate(AngleId a) {
-  return presetOf(a) ? quarterPi(-*presetOf(a)) : intern(-(*this)[a]);
+  if (presetOf(a))
+    return quarterPi(-*presetOf(a));
+  if (!entry(a).negated) {
+    const AngleId negated = intern(-(*this)[a]);
+    entries[static_cast<uint32_t>(a)].negated = negated;
+  }
+  return *entry(a).negated;
 }
 
 AngleId AngleTable::half(AngleId a) {
   if (presetOf(a) && *presetOf(a) % 2 == 0)
     return quarterPi(*presetOf(a) / 2);
-  return intern((*this)[a] * Real::ratio(1, 2));
+  if (!entry(a).halved) {
+    const AngleId halved = intern((*this)[a] * Real::ratio(1, 2));
+    entries[static_cast<uint32_t>(a)].halved = halved;
+  }
+  return *entry(a).halved;
 }
 
 AngleId AngleTable::wrap(AngleId a) {

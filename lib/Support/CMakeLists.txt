@@ -4,6 +4,7 @@ pqm_add_layer(Support
     Characters.cpp
     Diagnostic.cpp
     DiagnosticPrinter.cpp
+    Digits.cpp
     Format.cpp
     Int.cpp
     Progress.cpp

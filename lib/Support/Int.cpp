@@ -1,5 +1,7 @@
-// Integer arithmetic: in a machine word where the result fits, and through APInt otherwise.
+// Integer arithmetic: in a machine word where the result fits, and on digits otherwise.
 #include "pqm/Support/Int.h"
+
+#include "Digits.h"
 
 #include "pqm/Support/Diagnostic.h"
 #include "pqm/Support/Limits.h"
@@ -122,15 +124,18 @@ Int Int::operator-() const { return Int(0) - *this; }
 Int operator+(const Int &a, const Int &b) {
   if (int64_t sum = 0; !a.big && !b.big && !__builtin_add_overflow(a.small, b.small, &sum))
     return sum;
-  const unsigned bits = std::max(a.width(), b.width()) + 1;
-  return Int(a.widened(bits) + b.widened(bits));
+  Digits sum(a.small, a.big.get());
+  sum.add({b.small, b.big.get()});
+  return Int(std::move(sum).toAPInt());
 }
 
 Int operator-(const Int &a, const Int &b) {
   if (int64_t rest = 0; !a.big && !b.big && !__builtin_sub_overflow(a.small, b.small, &rest))
     return rest;
-  const unsigned bits = std::max(a.width(), b.width()) + 1;
-  return Int(a.widened(bits) - b.widened(bits));
+  Digits rest(b.small, b.big.get());
+  rest.negate();
+  rest.add({a.small, a.big.get()});
+  return Int(std::move(rest).toAPInt());
 }
 
 Int operator*(const Int &a, const Int &b) {
@@ -138,18 +143,10 @@ Int operator*(const Int &a, const Int &b) {
     return product;
   if (a == 1 || b == 1)
     return a == 1 ? b : a;
-  if (a.bitLength() + b.bitLength() > limit::integerBits + 1)
+  if (a.width() + b.width() > limit::integerBits &&
+      a.bitLength() + b.bitLength() > limit::integerBits + 1)
     failIntegerLimit();
-  // Magnitudes multiply in time that follows their own lengths, and not the product's.
-  const llvm::APInt left = a.widened(a.width()).abs();
-  const llvm::APInt right = b.widened(b.width()).abs();
-  llvm::SmallVector<uint64_t, 16> words(left.getNumWords() + right.getNumWords());
-  llvm::APInt::tcFullMultiply(words.data(), left.getRawData(), right.getRawData(),
-                              left.getNumWords(), right.getNumWords());
-  llvm::APInt product(a.width() + b.width(), words);
-  if (a.isNegative() != b.isNegative())
-    product.negate();
-  return Int(std::move(product));
+  return Int(Digits::product({a.small, a.big.get()}, {b.small, b.big.get()}).toAPInt());
 }
 
 Int operator&(const Int &a, const Int &b) {
@@ -206,9 +203,7 @@ Int floorDiv(const Int &a, const Int &b) {
     return b == 1 ? a : -a;
   if (!a.big && !b.big)
     return a.small / b.small - (a.small % b.small != 0 && (a.small < 0) != (b.small < 0) ? 1 : 0);
-  const unsigned bits = std::max(a.width(), b.width());
-  return Int(
-      llvm::APIntOps::RoundingSDiv(a.widened(bits), b.widened(bits), llvm::APInt::Rounding::DOWN));
+  return Int(Digits(a.small, a.big.get()).divideBy({b.small, b.big.get()}).toAPInt());
 }
 
 Int floorMod(const Int &a, const Int &b) {
@@ -216,9 +211,13 @@ Int floorMod(const Int &a, const Int &b) {
     fail({}, "division by zero");
   if (b == -1)
     return 0;
-  const unsigned bits = std::max(a.width(), b.width());
-  Int rest = bits == 64 ? Int(a.small % b.small) : Int(a.widened(bits).srem(b.widened(bits)));
-  return !rest.isZero() && rest.isNegative() != b.isNegative() ? rest + b : rest;
+  if (!a.big && !b.big) {
+    const int64_t rest = a.small % b.small;
+    return rest != 0 && (rest < 0) != (b.small < 0) ? rest + b.small : rest;
+  }
+  Digits rest(a.small, a.big.get());
+  rest.divideBy({b.small, b.big.get()});
+  return Int(std::move(rest).toAPInt());
 }
 
 Int gcd(const Int &a, const Int &b) {

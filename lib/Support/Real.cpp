@@ -8,6 +8,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 namespace pqm {
 namespace {
@@ -60,7 +61,7 @@ std::optional<std::string> asShortDecimal(const Int &top, const Int &bottom) {
 } // namespace
 
 Real::Real(const Int &value) : top(value) {
-  if (value.bitLength() > limit::exactRealBits)
+  if (!value.isSmall() && value.bitLength() > limit::exactRealBits)
     *this = fromDouble(value.toDouble());
 }
 
@@ -69,6 +70,15 @@ Real Real::reduced(Kind kind, Int numerator, Int denominator) {
     fail({}, "division by zero");
   if (numerator.isZero())
     return {};
+  Real result;
+  result.form = kind;
+  if (numerator.isSmall() && denominator.isSmall() && denominator.getSmall() > 0) {
+    const int64_t bottom = denominator.getSmall();
+    const int64_t common = std::gcd(numerator.getSmall() % bottom, bottom);
+    result.top = numerator.getSmall() / common;
+    result.bottom = bottom / common;
+    return result;
+  }
   if (denominator.isNegative()) {
     numerator = -numerator;
     denominator = -denominator;
@@ -77,8 +87,6 @@ Real Real::reduced(Kind kind, Int numerator, Int denominator) {
     numerator = floorDiv(numerator, common);
     denominator = floorDiv(denominator, common);
   }
-  Real result;
-  result.form = kind;
   result.top = std::move(numerator);
   result.bottom = std::move(denominator);
   if (std::max(result.top.bitLength(), result.bottom.bitLength()) > limit::exactRealBits)

@@ -2,6 +2,8 @@
 #include "pqm/Support/Angle.h"
 #include "pqm/Support/Diagnostic.h"
 
+#include "llvm/ADT/StringExtras.h"
+
 #include <gtest/gtest.h>
 
 #include <numbers>
@@ -46,6 +48,33 @@ TEST(Int, DividesTowardMinusInfinityAndPrintsWhatItParses) {
     EXPECT_TRUE(gcd(a * b, (a + 1) * b) == abs(b));
     EXPECT_TRUE(*Int::parse(abs(a).toString()) == abs(a));
     EXPECT_EQ(a.toDouble(), std::stod(a.toString()));
+  }
+}
+
+// Digits at these values make long division guess too high, and carries run far.
+TEST(Int, DividesNumbersWithExtremeDigits) {
+  constexpr std::array<uint64_t, 6> digits{0, 1, INT64_MAX, 1ULL << 63, UINT64_MAX - 1, UINT64_MAX};
+  std::mt19937_64 random(2);
+  auto draw = [&](unsigned maxDigits) {
+    llvm::APInt value(1024, 0);
+    for (uint64_t count = 1 + random() % maxDigits; count > 0; --count)
+      value = value << 64 | digits[random() % digits.size()];
+    return random() % 2 == 0 ? value : -value;
+  };
+  auto text = [](const llvm::APInt &value) { return llvm::toString(value, 10, true); };
+  auto convert = [&](const llvm::APInt &value) {
+    return *Int::parse(text(value.abs())) * (value.isNegative() ? -1 : 1);
+  };
+  for (int trial = 0; trial < 1000; ++trial) {
+    const llvm::APInt a = draw(6);
+    const llvm::APInt b = draw(4);
+    EXPECT_EQ((convert(a) - convert(b)).toString(), text(a - b));
+    EXPECT_EQ((convert(a) * convert(b)).toString(), text(a * b));
+    if (b.isZero())
+      continue;
+    const llvm::APInt quotient = llvm::APIntOps::RoundingSDiv(a, b, llvm::APInt::Rounding::DOWN);
+    EXPECT_EQ(floorDiv(convert(a), convert(b)).toString(), text(quotient));
+    EXPECT_EQ(floorMod(convert(a), convert(b)).toString(), text(a - quotient * b));
   }
 }
 

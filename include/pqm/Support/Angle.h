@@ -74,6 +74,8 @@ private:
     uint32_t hash = 0;
     int8_t quarters = -1;
     bool symbolic = false;
+    /// The results of `negate` and `half`, once they have been asked for.
+    std::optional<AngleId> negated, halved;
   };
 
   const Entry &entry(AngleId id) const { return entries[static_cast<uint32_t>(id)]; }
