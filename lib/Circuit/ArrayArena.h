@@ -14,32 +14,21 @@ template <typename T> using Buffer = llvm::SmallVector<T, 0>;
 /// Owns arrays for as long as it lives.
 template <typename T> class ArrayArena {
 public:
-  /// Empties `items`. A large array is adopted; a small one is copied, which leaves its buffer for
-  /// the next.
+  /// Empties `items`. A small array of plain values is copied, which leaves its buffer for the
+  /// next; any other is adopted.
   llvm::ArrayRef<T> keep(Buffer<T> &items) {
     constexpr size_t largeBytes = 1 << 16;
-    if (items.size_in_bytes() >= largeBytes)
+    if (items.empty())
+      return {};
+    if (items.size_in_bytes() >= largeBytes || !std::is_trivially_destructible_v<T>)
       return adopted.emplace_back(std::move(items));
-    llvm::ArrayRef<T> kept;
-    if (!items.empty()) {
-      T *copy = small.Allocate(items.size());
-      std::uninitialized_move(items.begin(), items.end(), copy);
-      kept = llvm::ArrayRef<T>(copy, items.size());
-    }
+    llvm::ArrayRef<T> kept = llvm::ArrayRef<T>(items).copy(copies);
     items.clear();
     return kept;
   }
 
 private:
-  struct TrivialAllocator {
-    T *Allocate(size_t count) { // NOLINT(readability-identifier-naming)
-      return memory.template Allocate<T>(count);
-    }
-    llvm::BumpPtrAllocator memory;
-  };
-  std::conditional_t<std::is_trivially_destructible_v<T>, TrivialAllocator,
-                     llvm::SpecificBumpPtrAllocator<T>>
-      small;
+  llvm::BumpPtrAllocator copies;
   std::deque<Buffer<T>> adopted;
 };
 

@@ -85,11 +85,15 @@ struct CircuitBuilder::State {
     room = {instructions.begin() + size, instructions.end()};
   }
 
-  /// The draft, once the gates so far are in a node.
-  Draft &settled() {
+  void returnRoom() {
     box->draft.instructions.pop_back_n(room.end - room.next);
     storage.numGates -= room.end - room.next;
     room = {};
+  }
+
+  /// The draft, once the gates so far are in a node.
+  Draft &settled() {
+    returnRoom();
     auto size = static_cast<uint32_t>(box->draft.instructions.size());
     if (box->runStart < size)
       box->draft.nodes.push_back({NodeKind::Gates, false, box->runStart, size});
@@ -195,8 +199,9 @@ CircuitBuilder::CircuitBuilder(CircuitStore &store)
 CircuitBuilder::~CircuitBuilder() = default;
 
 void CircuitBuilder::openBox(Shape inputs, SourceRange where) {
+  // The outer run stays whole, so that its circuit does not depend on when this box is made.
   if (state->box)
-    state->settled();
+    state->returnRoom();
   if (state->depth == state->boxes.size())
     state->boxes.emplace_back();
   OpenBox &box = state->boxes[state->depth++];

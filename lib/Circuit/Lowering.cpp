@@ -4,7 +4,6 @@
 #include "pqm/Support/Diagnostic.h"
 #include "pqm/Support/Progress.h"
 
-#include "llvm/ADT/DenseSet.h"
 #include "llvm/ADT/STLExtras.h"
 
 namespace pqm {
@@ -155,6 +154,8 @@ private:
 
   void setSlot(Wire label, Slot slot) {
     Slot old = std::exchange(slots[label], slot);
+    if (old == slot)
+      return;
     if (!regionStarts.empty())
       changes.push_back({label, old});
     if (!box.isBit[label])
@@ -315,9 +316,10 @@ private:
     out.call(repetition, wires);
 
     const Routine &routine = netlist[repetition.routine];
-    if (inputs.data() == outputs.data() && routine.qubits.inPlace && routine.bits.inPlace)
+    bool keepsLabels = inputs.data() == outputs.data() && inputs.size() == outputs.size();
+    if (keepsLabels && routine.qubits.inPlace && routine.bits.inPlace)
       return;
-    for (Wire label : inputs)
+    for (Wire label : inputs.take_front(keepsLabels ? 0 : inputs.size()))
       releaseSlot(label);
     size_t numQubits = 0, numBits = 0;
     for (Wire label : outputs)
@@ -406,10 +408,11 @@ private:
   void restoreWires() {
     size_t start = regionStarts.back();
     llvm::SmallVector<SlotMove> moves;
-    llvm::SmallDenseSet<Wire, 8> seen;
+    lastRestore.resize(start < changes.size() ? slots.size() : lastRestore.size());
+    ++numRestores;
     for (size_t index = start, end = changes.size(); index < end; ++index) {
       auto [label, home] = changes[index];
-      if (!seen.insert(label).second || home == slots[label])
+      if (std::exchange(lastRestore[label], numRestores) == numRestores || home == slots[label])
         continue;
       if (box.isBit[label])
         fail(Diagnostic(out.loc, "a bit from outside a `ctrl` block must end where it began")
@@ -463,6 +466,9 @@ private:
   /// Every change to `slots` within the open regions, and where each region's changes start.
   Buffer<Change> changes;
   Buffer<size_t> regionStarts;
+  /// For each label, the last call of `restoreWires` that has dealt with it.
+  std::vector<uint32_t> lastRestore;
+  uint32_t numRestores = 0;
 };
 
 } // namespace

@@ -1,7 +1,6 @@
 // Gives each item a column, and folds the columns to a width.
 #include "Diagram.h"
 
-#include "llvm/ADT/BitVector.h"
 #include "llvm/ADT/STLExtras.h"
 
 #include <numeric>
@@ -17,7 +16,7 @@ public:
   bool placeAll(size_t mostColumns) {
     for (const Item &item : diagram.items) {
       columnOf.push_back(item.isFrameSide() ? placeFrameSide(item) : place(item));
-      if (occupied.size() > mostColumns)
+      if (cells.size() > mostColumns)
         return false;
     }
     return true;
@@ -32,7 +31,9 @@ public:
       RowIndex row = item.top();
       if (item.is(Symbol::Start) && endsInZero[row]) {
         size_t column = nextUse[row] - 1;
-        while (column > columnOf[index] && occupied[column].test(row))
+        unsigned numFrames = cells[columnOf[index]][row].numFrames;
+        while (column > columnOf[index] &&
+               (cells[column][row].isCovered || cells[column][row].numFrames != numFrames))
           --column;
         columnOf[index] = column;
       }
@@ -45,7 +46,7 @@ public:
   }
 
   Grid finish() {
-    Grid grid{diagram.rows, std::vector<Column>(std::max<size_t>(occupied.size(), 1)),
+    Grid grid{diagram.rows, std::vector<Column>(std::max<size_t>(cells.size(), 1)),
               std::move(frames)};
     for (auto [item, column] : llvm::zip(diagram.items, columnOf))
       if (!item.isFrameSide())
@@ -64,15 +65,26 @@ public:
   }
 
 private:
-  bool isTaken(size_t column, const Item &item) const {
-    return column < occupied.size() &&
-           occupied[column].find_first_in(item.top(), item.bottom() + 1) >= 0;
+  struct Cell {
+    bool isCovered = false;
+    /// How many of the frames that have been closed lie over it.
+    uint16_t numFrames = 0;
+  };
+
+  bool isTaken(size_t column, const Item &item) {
+    return llvm::any_of(cellsOf(column, item),
+                        [](const Cell &cell) { return cell.isCovered || cell.numFrames > 0; });
+  }
+
+  llvm::MutableArrayRef<Cell> cellsOf(size_t column, const Item &item) {
+    if (column >= cells.size())
+      cells.resize(column + 1, std::vector<Cell>(diagram.rows.size()));
+    return llvm::MutableArrayRef(cells[column]).slice(item.top(), item.bottom() + 1 - item.top());
   }
 
   void occupy(size_t column, const Item &item) {
-    if (column >= occupied.size())
-      occupied.resize(column + 1, llvm::BitVector(diagram.rows.size()));
-    occupied[column].set(item.top(), item.bottom() + 1);
+    for (Cell &cell : cellsOf(column, item))
+      cell.isCovered = true;
   }
 
   size_t place(const Item &item) {
@@ -89,19 +101,20 @@ private:
 
   /// Nothing but its own items may lie inside a frame.
   size_t placeFrameSide(const Item &side) {
-    size_t column = occupied.size();
+    size_t column = cells.size();
     while (column > 0 && !isTaken(column - 1, side))
       --column;
     std::fill(ready.begin() + side.top(), ready.begin() + side.bottom() + 1, column + 1);
+    occupy(column, side);
     if (side.is(Symbol::FrameStart)) {
-      occupy(column, side);
       openFrames.push_back({&side, column});
       return column;
     }
     Frame frame = openFrames.pop_back_val();
     frame.lastColumn = column;
     for (size_t inside = frame.firstColumn; inside <= column; ++inside)
-      occupy(inside, side);
+      for (Cell &cell : cellsOf(inside, side))
+        ++cell.numFrames;
     if (!openFrames.empty()) {
       Frame &outer = openFrames.back();
       if (outer.start->top() == side.top())
@@ -116,7 +129,7 @@ private:
   const Diagram &diagram;
   /// For each row, the first column that its next item may have.
   std::vector<size_t> ready;
-  std::vector<llvm::BitVector> occupied;
+  std::vector<std::vector<Cell>> cells;
   std::vector<size_t> columnOf;
   llvm::SmallVector<Frame> openFrames;
   std::vector<Frame> frames;
@@ -166,10 +179,10 @@ Line Item::linkBelow(size_t index) const {
              : Line::Qubit;
 }
 
-llvm::SmallVector<llvm::ArrayRef<Pin>, 1> Item::boxes() const {
+llvm::SmallVector<llvm::ArrayRef<Pin>, 1> Item::runsOf(Symbol symbol) const {
   llvm::SmallVector<llvm::ArrayRef<Pin>, 1> runs;
   for (const Pin &pin : pins) {
-    if (pin.symbol != Symbol::Box)
+    if (pin.symbol != symbol)
       continue;
     if (!runs.empty() && runs.back().back().row + 1 == pin.row)
       runs.back() = llvm::ArrayRef(runs.back().begin(), &pin + 1);

@@ -65,8 +65,8 @@ struct Item {
   int32_t highestPort() const { return std::ranges::max(pins, {}, &Pin::port).port; }
   /// The line from the pin `index` down to the next: double if only bits lie on one side of it.
   Line linkBelow(size_t index) const;
-  /// The runs of pins that are drawn as one box.
-  llvm::SmallVector<llvm::ArrayRef<Pin>, 1> boxes() const;
+  /// The pins with this symbol, in runs of neighbouring rows.
+  llvm::SmallVector<llvm::ArrayRef<Pin>, 1> runsOf(Symbol symbol) const;
 };
 
 struct Row {

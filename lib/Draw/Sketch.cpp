@@ -203,7 +203,7 @@ void Sketch::closeFrame(size_t opening, std::string name, const Int &count) {
   llvm::ArrayRef<Item> body = llvm::ArrayRef(items).drop_front(opening + 1);
   std::string times = count == 1 ? "" : spellCount(count);
   // One box can show the count by itself.
-  if (body.empty() || (name.empty() && body.size() == 1 && !body[0].boxes().empty())) {
+  if (body.empty() || (name.empty() && body.size() == 1 && !body[0].runsOf(Symbol::Box).empty())) {
     if (!body.empty())
       items.back().times += times;
     items.erase(items.begin() + static_cast<ptrdiff_t>(opening));

@@ -14,10 +14,10 @@ namespace {
 
 // In pixels.
 constexpr int rowPitch = 42, boxSize = 30, columnGap = 10, pageMargin = 12, foldGap = 22;
-constexpr int frameAbove = 20, frameBelow = 7, frameSideWidth = 12;
+constexpr int frameAbove = 20, frameBelow = 7, frameSideWidth = 12, ketReach = 12, lastStretch = 8;
 constexpr int labelSize = 14, smallSize = 11;
 
-constexpr llvm::StringLiteral ink = "#1c2430", faint = "#667085", frameInk = "#7a5cb8";
+constexpr llvm::StringLiteral ink = "#1c2430", faint = "#667085", frameInk = "#5f3dab";
 
 llvm::StringRef fillOf(Tone tone) {
   constexpr std::array<llvm::StringLiteral, 4> fills = {"#dcebfb", "#fdecc8", "#e7eaee", "#e9e1f8"};
@@ -73,6 +73,12 @@ int itemPixels(const Item &item) {
     widest = std::max(widest, pin.symbol == Symbol::Box ? boxPixels(item) : isSmall ? 18 : boxSize);
   }
   return widest;
+}
+
+bool hasKet(const Column &column, RowIndex row) {
+  return llvm::any_of(column.items, [&](const Item *item) {
+    return item->top() == row && (item->is(Symbol::Start) || item->is(Symbol::End));
+  });
 }
 
 /// Collects shapes in layers, so that symbols cover wires, and text covers symbols.
@@ -158,7 +164,7 @@ public:
         drawItem(*item, middleOf(column));
   }
 
-  int right() const { return edges.back(); }
+  int right() const { return edges.back() + lastStretch; }
   int bottom;
 
 private:
@@ -180,8 +186,9 @@ private:
                 row.label.empty() ? faint : ink);
     for (size_t column = fold.first; column < fold.end; ++column) {
       if (Line next = grid.columns[column].after[index]; next != current) {
-        canvas.line(current, from, y, middleOf(column), y, row.bundled > 1);
-        from = middleOf(column);
+        int gap = hasKet(grid.columns[column], index) ? ketReach : 0;
+        canvas.line(current, from, y, middleOf(column) - gap, y, row.bundled > 1);
+        from = middleOf(column) + gap;
         current = next;
       }
     }
@@ -217,8 +224,12 @@ private:
                   heights[item.pins[index + 1].row]);
     for (const Pin &pin : item.pins)
       drawSymbol(item, pin.symbol, x, heights[pin.row]);
-    for (llvm::ArrayRef<Pin> box : item.boxes())
+    for (llvm::ArrayRef<Pin> box : item.runsOf(Symbol::Box))
       drawBox(item, box, x);
+    for (llvm::ArrayRef<Pin> run : item.runsOf(Symbol::Barrier))
+      canvas.path(fmt::format("M{} {}V{}", x, heights[run.front().row] - boxSize / 2,
+                              heights[run.back().row] + boxSize / 2),
+                  R"( stroke="#98a2b3" stroke-width="3" stroke-dasharray="4 3")");
   }
 
   void drawSymbol(const Item &item, Symbol symbol, int x, int y) {
@@ -228,7 +239,7 @@ private:
     case Symbol::OpenControl:
       return canvas.circle(x, y, 4.5, "#fff");
     case Symbol::Target:
-      canvas.circle(x, y, 9, "#fff");
+      canvas.circle(x, y, 9, fillOf(Tone::Clifford));
       return canvas.path(fmt::format("M{} {}h18m-9 -9v18", x - 9, y));
     case Symbol::Swap:
       return canvas.path(fmt::format("M{} {}l12 12m0 -12l-12 12", x - 6, y - 6),
@@ -243,9 +254,6 @@ private:
       return drawKet(item.label, symbol == Symbol::Start ? 1 : -1, x, y);
     case Symbol::Discard:
       return canvas.path(fmt::format("M{} {}v16m3.5 -13v10m3.5 -7v4", x, y - 8));
-    case Symbol::Barrier:
-      return canvas.path(fmt::format("M{} {}v{}", x, y - rowPitch / 2, rowPitch),
-                         " stroke=\"#98a2b3\" stroke-width=\"3\" stroke-dasharray=\"4 3\"");
     default:
       return;
     }
@@ -253,7 +261,6 @@ private:
 
   /// A ket if `facing` is 1, and a bra if it is -1. Few fonts have the brackets.
   void drawKet(llvm::StringRef value, int facing, int x, int y) {
-    canvas.path(fmt::format("M{} {}h26v12h-26z", x - 13, y - 6), " stroke=\"none\" fill=\"#fff\"");
     canvas.path(fmt::format("M{} {}v16M{} {}l{} 8l{} 8", x - 8 * facing, y - 8, x + 5 * facing,
                             y - 8, 4 * facing, -4 * facing),
                 " stroke-width=\"1\"");
@@ -305,7 +312,7 @@ void renderSvg(const Grid &grid, unsigned width, llvm::raw_ostream &out) {
       left = std::max(left, pageMargin + label + (label > 0 ? 8 : 0));
       endWidth = std::max(endWidth, pageMargin + pixelsOf(row.endLabel, labelSize) + 6);
     }
-    folds = fold(grid, widths, static_cast<int>(width) - left - endWidth);
+    folds = fold(grid, widths, static_cast<int>(width) - left - lastStretch - endWidth);
     if (folds.size() == 1)
       break;
   }

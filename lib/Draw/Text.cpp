@@ -67,7 +67,7 @@ int portWidth(const Item &item) {
 }
 
 int symbolWidth(const Item &item) {
-  llvm::SmallVector<llvm::ArrayRef<Pin>, 1> boxes = item.boxes();
+  llvm::SmallVector<llvm::ArrayRef<Pin>, 1> boxes = item.runsOf(Symbol::Box);
   if (boxes.empty())
     return llvm::any_of(item.pins, [](const Pin &pin) { return pin.symbol == Symbol::Meter; }) ||
                    item.is(Symbol::Start) || item.is(Symbol::End)
@@ -179,8 +179,11 @@ private:
                wireLine[item.pins[index + 1].row]);
     for (const Pin &pin : item.pins)
       drawSymbol(item, pin, column);
-    for (llvm::ArrayRef<Pin> box : item.boxes())
+    for (llvm::ArrayRef<Pin> box : item.runsOf(Symbol::Box))
       drawBox(item, box, column);
+    for (llvm::ArrayRef<Pin> run : item.runsOf(Symbol::Barrier))
+      for (size_t line = wireLine[run.front().row]; line <= wireLine[run.back().row]; ++line)
+        lines[line].put(middle, "░");
   }
 
   void drawLink(Line link, int middle, size_t from, size_t to) {
@@ -218,11 +221,6 @@ private:
       return line.put(middle - 1, "⟨" + item.label + "|");
     case Symbol::Discard:
       return line.put(middle, pick(grid.columns[column].before[pin.row], "", "┤", "╡"));
-    case Symbol::Barrier:
-      if (&pin != &item.pins.back() && (&pin)[1].row == pin.row + 1)
-        for (size_t index = wireLine[pin.row]; index < wireLine[pin.row + 1]; ++index)
-          lines[index].put(middle, "░");
-      return line.put(middle, "░");
     default:
       return;
     }
