@@ -16,6 +16,7 @@ struct Symbol {
   Value value;
   bool isVariable = false;
   bool holdsBits = false;
+  bool holdsInteger = false;
   bool isUsed = false;
   /// Its declaration had an error, so a use of it reports nothing more.
   bool isBroken = false;
@@ -41,6 +42,8 @@ struct Expr {
   llvm::SmallVector<ExprPtr, 2> operands;
   unsigned height = 0;
   bool mentionsBits = false;
+  /// Nothing but integers goes into it.
+  bool isIntegral = false;
   /// It is a Constant, or a Range or Set of them.
   bool isKnown = true;
 

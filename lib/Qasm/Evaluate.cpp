@@ -1,6 +1,8 @@
 // Evaluates expressions, indices and slices.
 #include "Ast.h"
 
+#include "llvm/ADT/DenseMap.h"
+
 namespace pqm::qasm {
 namespace {
 

@@ -5,6 +5,7 @@
 
 #include "pqm/Support/Progress.h"
 
+#include "llvm/ADT/DenseSet.h"
 #include "llvm/Support/SaveAndRestore.h"
 
 #include <numeric>
@@ -82,7 +83,7 @@ void Interpreter::execute(const GateCall &call, SourceRange where) {
   llvm::SmallVector<AngleId, 4> angles;
   for (const Argument &argument : call.arguments)
     angles.push_back(argument.expr ? evaluateAngle(*argument.expr, store.angles) : argument.angle);
-  std::vector<Real> exponents;
+  llvm::SmallVector<Real, 1> exponents;
   for (const ExprPtr &exponent : call.exponents)
     exponents.push_back(exponentOf(*exponent));
 

@@ -139,7 +139,8 @@ struct LibraryRow {
   uint8_t numQubits = 0;
 };
 
-using namespace library;
+using library::braket, library::hqslib, library::qelib, library::stdgates, library::version2,
+    library::version3;
 constexpr uint8_t both = qelib | stdgates;
 
 const LibraryRow libraryRows[] = {

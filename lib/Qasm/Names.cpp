@@ -1,8 +1,9 @@
 // The names that each toolchain reserves, and the renaming that avoids them.
 #include "Names.h"
 
+#include "pqm/Support/Characters.h"
+
 #include "llvm/ADT/StringExtras.h"
-#include "llvm/Support/ConvertUTF.h"
 
 namespace pqm::qasm {
 namespace {
@@ -79,19 +80,16 @@ NameTable::NameTable(Dialect dialect) : dialect(dialect) {
 
 std::string NameTable::respelled(llvm::StringRef name) const {
   std::string result;
-  const llvm::UTF8 *at = name.bytes_begin();
-  while (at != name.bytes_end() && result.size() < longestName) {
-    const llvm::UTF8 *start = at;
-    llvm::UTF32 code = *at;
-    if (code < 0x80 || llvm::convertUTF8Sequence(&at, name.bytes_end(), &code,
-                                                 llvm::strictConversion) != llvm::conversionOK) {
-      result += llvm::isAlnum(static_cast<char>(*start)) ? static_cast<char>(*start) : '_';
-      at = start + 1;
-    } else if (dialect != Dialect::Qasm2 && isPortableLetter(code)) {
-      result.append(start, at);
-    } else {
-      result += fmt::format("u{:x}", code);
-    }
+  while (!name.empty() && result.size() < longestName) {
+    const auto [code, bytes, isValid] = firstCharacter(name);
+    if (llvm::isAlnum(name.front()) ||
+        (isValid && dialect != Dialect::Qasm2 && isPortableLetter(code)))
+      result += name.take_front(bytes);
+    else if (bytes > 1 && continuesName(code))
+      result += fmt::format("u{:x}", static_cast<uint32_t>(code));
+    else
+      result += '_';
+    name = name.drop_front(bytes);
   }
   const bool startsWell =
       !result.empty() &&
@@ -152,7 +150,7 @@ Declarations declare(const Layout &layout, std::vector<Register> bitRegisters,
     declared.inputs = angles.inputs();
 
   // Of two equal names the earlier one stays, and the qubits of `$0` have none of their own.
-  std::vector<std::string *> places;
+  llvm::SmallVector<std::string *> places;
   for (Register &reg : declared.bits)
     places.push_back(&reg.name);
   for (Register &reg : declared.qubits)

@@ -3,6 +3,8 @@
 
 #include "pqm/Support/Diagnostic.h"
 
+#include "llvm/ADT/DenseMap.h"
+
 #include <map>
 #include <numeric>
 

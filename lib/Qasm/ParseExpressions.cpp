@@ -1,6 +1,7 @@
 // Parses expressions by precedence, and folds each part that is constant.
 #include "Parser.h"
 
+#include "llvm/ADT/SmallString.h"
 #include "llvm/ADT/StringSwitch.h"
 #include "llvm/Support/SaveAndRestore.h"
 
@@ -80,11 +81,13 @@ ExprPtr nodeOf(Expr::Kind kind) {
   return node;
 }
 
-bool leavesRemainder(const Expr &left, const Expr &right) {
-  const Int *dividend = left.isConstant() ? std::get_if<Int>(&left.value) : nullptr;
-  const Int *divisor = right.isConstant() ? std::get_if<Int>(&right.value) : nullptr;
-  return dividend != nullptr && divisor != nullptr && !divisor->isZero() &&
-         !floorMod(*dividend, *divisor).isZero();
+bool mayLeaveRemainder(const Expr &left, const Expr &right) {
+  if (!left.isIntegral || !right.isIntegral)
+    return false;
+  if (!left.isConstant() || !right.isConstant())
+    return true;
+  const Int divisor = asInteger(right.value);
+  return !divisor.isZero() && !floorMod(asInteger(left.value), divisor).isZero();
 }
 
 } // namespace
@@ -93,6 +96,7 @@ ExprPtr constant(Value value, SourceRange range) {
   ExprPtr node = nodeOf(Expr::Kind::Constant);
   const Wires *wires = std::get_if<Wires>(&value);
   node->mentionsBits = wires != nullptr && wires->areBits;
+  node->isIntegral = std::holds_alternative<Int>(value);
   node->value = std::move(value);
   node->range = range;
   return node;
@@ -119,12 +123,13 @@ ExprPtr Parser::finishNode(ExprPtr node, SourceLoc begin) {
 }
 
 ExprPtr Parser::operation(Operator op, SourceLoc begin, ExprPtr left, ExprPtr right) {
-  if (op == Operator::Divide && wantsReal && leavesRemainder(*left, *right))
+  if (op == Operator::Divide && wantsReal && mayLeaveRemainder(*left, *right))
     program.diagnostics
         .warning(rangeFrom(begin), "`/` on two integers drops the remainder in OpenQASM 3")
         .help("write one of them with a point, as in `1.0/2`, for the real quotient");
   ExprPtr node = nodeOf(Expr::Kind::Operation);
   node->op = op;
+  node->isIntegral = op < Operator::Sin && left->isIntegral && (!right || right->isIntegral);
   node->operands.push_back(std::move(left));
   if (right)
     node->operands.push_back(std::move(right));
@@ -262,6 +267,7 @@ ExprPtr Parser::variable(const Token &name) {
   node->range = lexer.rangeOf(name.text);
   node->symbol = &symbol;
   node->mentionsBits = symbol.holdsBits;
+  node->isIntegral = symbol.holdsInteger;
   node->isKnown = false;
   return node;
 }

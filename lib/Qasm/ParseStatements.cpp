@@ -61,7 +61,9 @@ void Parser::parseOperation(Statement &statement) {
   case TokenKind::Measure:
     return parseMeasurement(statement, std::nullopt);
   case TokenKind::Reset:
-    requireOutsideGate("a `reset`");
+    // Qiskit writes `initialize` as a gate that resets, and version 2 cannot invert or control one.
+    if (!program.isVersion2)
+      requireOutsideGate("a `reset`");
     advance();
     statement.action = Reset{parseOperand(/*bits=*/false)};
     return expectSemicolon();
@@ -325,6 +327,7 @@ void Parser::parseLoop(Loop &loop) {
   const Scope scope(*this);
   loop.variable = &declare(name);
   loop.variable->isVariable = true;
+  loop.variable->holdsInteger = loop.type.kind <= ScalarType::Kind::Uint;
   const unsigned testsBefore = runTimeTests;
   loop.body = parseBody();
   loop.isUniform = !loop.variable->isUsed && runTimeTests == testsBefore;

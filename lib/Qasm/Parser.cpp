@@ -50,6 +50,8 @@ Parser::Parser(Program &program, const SourceFile &file)
 }
 
 void Parser::parseHeader() {
+  if (at(TokenKind::End) && program.diagnostics.errorCount() == 0)
+    fail(file.start, "the file is empty, or holds only comments");
   const bool hasHeader = accept(TokenKind::OpenQasm);
   const llvm::StringRef major = token.text.split('.').first;
   const bool isStated = hasHeader && (major == "2" || major == "3");

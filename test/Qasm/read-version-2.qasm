@@ -42,6 +42,12 @@ gate swap x, y { h y; }
 swap a[0], a[1];
 // CHECK-NEXT: h a[1];
 
+// Qiskit writes `initialize` like this.
+gate initialize q0 { reset q0; x q0; }
+initialize b[0];
+// CHECK-NEXT: reset b[0];
+// CHECK-NEXT: x b[0];
+
 // No bit has been written yet, so the first holds and the second does not.
 if (c == 0) x a[0];
 if (c == 1) y a[0];
