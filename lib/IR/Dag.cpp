@@ -1,6 +1,9 @@
 // Builds and edits the links of a circuit.
 #include "pqm/IR/Dag.h"
 
+#include "pqm/IR/Verifier.h"
+#include "pqm/Support/SelfCheck.h"
+
 namespace pqm {
 
 Dag::Dag(FlatCircuit &circuit)
@@ -30,14 +33,10 @@ void Dag::erase(NodeId id) {
   Editor::erase(id);
 }
 
-void Dag::swapOperands(NodeId id, unsigned a, unsigned b) {
-  std::swap((*this)[id].operands[a], (*this)[id].operands[b]);
-  const Links old = links[id];
-  for (auto [now, before] : {std::pair(a, b), std::pair(b, a)}) {
-    const Port port(id, now);
-    connect(wireOf(port), old.previous[before], port);
-    connect(wireOf(port), port, old.next[before]);
-  }
+void Dag::commit() {
+  if (selfCheckRequested())
+    verifyDag(*this);
+  Editor::commit();
 }
 
 } // namespace pqm

@@ -76,7 +76,7 @@ public:
   }
 
 private:
-  /// A run is searched this far, and beyond that only for the latest gate on the same wires.
+  /// If the latest gate on the same wires is gone or forgotten, a run is searched this far.
   static constexpr unsigned maxWalk = 8;
   static constexpr size_t maxRemembered = (1U << 18) - 1;
 
@@ -145,7 +145,8 @@ private:
       const Direction direction = directionOf(info.axes[operand], wire.oddHadamards);
       const bool joins =
           wire.top && info.axes[operand] != Axis::None && placeOf(wire.top).direction == direction;
-      places[id][operand] = {wire.top, joins ? placeOf(wire.top).runStart : id, direction};
+      const NodeId runStart = joins ? placeOf(wire.top).runStart : id;
+      places[id][operand] = Place{wire.top, runStart, direction};
       wire.top = Port(id, operand);
     }
     latestLike(gate) = id;
@@ -186,15 +187,18 @@ private:
         at = wire.top;
       }
     }
+    const NodeId likeliest = latestLike(gate);
+    if (likeliest == noNode || likeliest < earliest)
+      return noNode;
+    if (matches(nodes[likeliest], gate))
+      return likeliest;
     for (unsigned step = 0; step < maxWalk; ++step, at = liveAt(placeOf(at).previous)) {
       if (!at || at.node() < earliest)
         return noNode;
       if (matches(nodes[at.node()], gate))
         return at.node();
     }
-    const NodeId distant = latestLike(gate);
-    return distant != noNode && distant >= earliest && matches(nodes[distant], gate) ? distant
-                                                                                     : noNode;
+    return noNode;
   }
 
   /// Returns whether the later gate is gone.

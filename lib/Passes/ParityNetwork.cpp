@@ -6,13 +6,86 @@
 #include "pqm/Support/Diagnostic.h"
 
 namespace pqm {
+namespace {
+
+void markRead(Site &site, NodeId id) {
+  site.firstRead = std::min(site.firstRead, id);
+  site.lastRead = std::max(site.lastRead, id);
+  ++site.numReads;
+}
+
+/// Finds the sites of a network, and the tag of each.
+class SiteFinder {
+public:
+  explicit SiteFinder(ParityNetwork &parityNetwork)
+      : network(parityNetwork), sites(network.sites), current(network.region.layout.numQubits) {
+    const NodeId size = network.nodes.size();
+    sites.reserve(size + current.size());
+    tags.reserve(size + current.size());
+    network.siteMadeBy.resize(size);
+    for (uint32_t wire = 0; wire < current.size(); ++wire)
+      open(wire, fresh(), 0, 0);
+    for (NodeId id = 0; id < size; ++id)
+      visit(id);
+  }
+
+  std::vector<Tag> tags;
+  std::vector<std::pair<NodeId, SiteId>> rotations;
+
+private:
+  /// The rules change only CX and X gates, so every survey names the variables alike.
+  Tag fresh() { return Tag::variable(numVariables++); }
+
+  Site &open(uint32_t wire, Tag tag, NodeId endOfOld, NodeId start) {
+    if (start > 0)
+      sites[current[wire]].end = endOfOld;
+    current[wire] = sites.size();
+    tags.push_back(tag);
+    return sites.emplace_back(
+        Site{.wire = wire, .start = start, .end = network.nodes.size(), .flipped = tag.flipped});
+  }
+
+  void visit(NodeId id) {
+    const Instruction &node = network.nodes[id];
+    const uint32_t first = node.operands[0], second = node.operands[1];
+    if (node.kind == OpKind::CX) {
+      const SiteId source = current[first], previous = current[second];
+      markRead(sites[source], id);
+      Site &site = open(second, tags[source] ^ tags[previous], id, id + 1);
+      site.previous = previous;
+      site.source = source;
+      network.siteMadeBy[id] = current[second];
+    } else if (node.kind == OpKind::X) {
+      const SiteId previous = current[first];
+      open(first, tags[previous] ^ Tag::constant(true), id, id + 1).previous = previous;
+    } else if (node.kind == OpKind::Barrier) {
+      // Nothing may come between the legs.
+      open(first, fresh(), barrierStart, id + second + 1);
+      if (second > 0)
+        return;
+    } else if (rotationAxis(node) == Axis::Z) {
+      rotations.emplace_back(id, current[first]);
+    } else {
+      for (const auto [qubit, axis] : llvm::zip(node.qubits(), infoOf(node.kind).axes))
+        if (axis == Axis::Z)
+          markRead(sites[current[qubit]], id);
+        else
+          open(qubit, fresh(), id, id + 1);
+    }
+    barrierStart = id + 1;
+  }
+
+  ParityNetwork &network;
+  std::vector<Site> &sites;
+  std::vector<SiteId> current;
+  uint64_t numVariables = 0;
+  NodeId barrierStart = 0;
+};
+
+} // namespace
 
 ParityNetwork::ParityNetwork(FlatCircuit &circuit, PassContext &passContext)
-    : region(circuit), nodes(circuit), context(passContext),
-      tags(circuit.instructions.size() / 2 + circuit.layout.numQubits),
-      current(circuit.layout.numQubits) {
-  parities.reserve(nodes.size() + current.size());
-  sites.reserve(nodes.size() + current.size());
+    : region(circuit), nodes(circuit), context(passContext) {
   survey();
 }
 
@@ -23,37 +96,7 @@ ParityId ParityNetwork::idOf(const Tag &tag) {
   return id;
 }
 
-Tag ParityNetwork::valueOn(uint32_t wire) const {
-  const Site &site = sites[current[wire]];
-  return tags[site.parity] ^ Tag::constant(site.flipped);
-}
-
-Site &ParityNetwork::openSite(uint32_t wire, const Tag &tag, NodeId end, NodeId start) {
-  const auto id = static_cast<SiteId>(sites.size());
-  const ParityId parityId = idOf(tag);
-  Parity &parity = parities[parityId];
-  (parity.numSites++ == 0 ? parity.firstSite : sites[parity.lastSite].nextOfParity) = id;
-  parity.lastSite = id;
-  if (start > 0)
-    sites[current[wire]].end = end;
-  current[wire] = id;
-  sites.push_back({.parity = parityId,
-                   .wire = wire,
-                   .start = start,
-                   .end = nodes.size(),
-                   .flipped = tag.flipped});
-  return sites.back();
-}
-
-void ParityNetwork::read(uint32_t wire, NodeId id) {
-  Site &site = sites[current[wire]];
-  site.firstRead = std::min(site.firstRead, id);
-  site.lastRead = id;
-  ++site.numReads;
-}
-
-bool ParityNetwork::absorb(const Instruction &rotation) {
-  const Site &site = sites[current[rotation.operands[0]]];
+bool ParityNetwork::absorb(const Instruction &rotation, const Site &site) {
   Parity &parity = parities[site.parity];
   const AngleId angle = rotationAngle(rotation);
   const std::optional<AngleId> sum =
@@ -70,41 +113,22 @@ bool ParityNetwork::absorb(const Instruction &rotation) {
 }
 
 void ParityNetwork::survey() {
-  // The rules change only CX and X gates, so every survey names the variables alike.
-  uint64_t numVariables = 0;
-  siteMadeBy.resize(nodes.size());
-  for (uint32_t wire = 0; wire < current.size(); ++wire)
-    openSite(wire, Tag::variable(numVariables++), 0, 0);
-  NodeId barrierStart = 0;
-  for (NodeId id = 0; id < nodes.size(); ++id) {
-    const Instruction &node = nodes[id];
-    const uint32_t first = node.operands[0], second = node.operands[1];
-    if (node.kind == OpKind::CX) {
-      const SiteId previous = current[second];
-      read(first, id);
-      Site &site = openSite(second, valueOn(first) ^ valueOn(second), id, id + 1);
-      site.previous = previous;
-      site.source = current[first];
-      siteMadeBy[id] = current[second];
-    } else if (node.kind == OpKind::X) {
-      const SiteId previous = current[first];
-      openSite(first, valueOn(first) ^ Tag::constant(true), id, id + 1).previous = previous;
-    } else if (node.kind == OpKind::Barrier) {
-      // Nothing may come between the legs.
-      openSite(first, Tag::variable(numVariables++), barrierStart, id + second + 1);
-      if (second > 0)
-        continue;
-    } else if (rotationAxis(node) == Axis::Z && absorb(node)) {
-      nodes.erase(id);
-    } else {
-      for (const auto [qubit, axis] : llvm::zip(node.qubits(), infoOf(node.kind).axes))
-        if (axis == Axis::Z)
-          read(qubit, id);
-        else
-          openSite(qubit, Tag::variable(numVariables++), id, id + 1);
-    }
-    barrierStart = id + 1;
+  constexpr size_t lookAhead = 16;
+  const SiteFinder found(*this);
+  tags.reserve(sites.size());
+  parities.reserve(sites.capacity());
+  for (SiteId id = 0; id < sites.size(); ++id) {
+    tags.prefetch(found.tags[std::min(id + lookAhead, sites.size() - 1)]);
+    sites[id].parity = idOf(found.tags[id]);
+    Parity &parity = parities[sites[id].parity];
+    (parity.numSites++ == 0 ? parity.firstSite : sites[parity.lastSite].nextOfParity) = id;
+    parity.lastSite = id;
   }
+  for (const auto &[id, site] : found.rotations)
+    if (absorb(nodes[id], sites[site]))
+      nodes.erase(id);
+    else
+      markRead(sites[site], id);
 }
 
 void ParityNetwork::refresh() {

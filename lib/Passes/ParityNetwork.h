@@ -68,14 +68,10 @@ public:
 private:
   ParityId idOf(const Tag &tag);
   void survey();
-  Site &openSite(uint32_t wire, const Tag &tag, NodeId end, NodeId start);
-  void read(uint32_t wire, NodeId id);
-  bool absorb(const Instruction &rotation);
-  Tag valueOn(uint32_t wire) const;
+  bool absorb(const Instruction &rotation, const Site &site);
 
   PassContext &context;
   TagTable tags;
-  std::vector<SiteId> current;
 };
 
 /// The two kinds of rules. Each returns whether it changed anything, which calls for a refresh.

@@ -70,7 +70,7 @@ public:
   void run(FlatCircuit &circuit) {
     // A swap that stays in its place can join the gates beside it, so try that too.
     const bool triesBoth =
-        effort.takesRisks && llvm::any_of(circuit.instructions, [](const Instruction &each) {
+        effort.isThorough && llvm::any_of(circuit.instructions, [](const Instruction &each) {
           return each.kind == OpKind::SWAP;
         });
     if (!triesBoth)

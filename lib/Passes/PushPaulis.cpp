@@ -72,19 +72,22 @@ private:
       toggle();
       return nodes.erase(id);
     }
-    if (!pauli.x && !pauli.z)
-      return;
-    if ((pauli.x && axis != Axis::X) != (pauli.z && axis != Axis::Z))
+    if ((pauli.x && axis != Axis::X) != (pauli.z && axis != Axis::Z)) {
       angle = context.negate(angle);
-    gate = withAngle(gate, angle, context.angles);
-    if (axis == Axis::Y ? pauli.x && pauli.z : axis == Axis::X ? pauli.x : pauli.z)
-      if (const std::optional<AngleId> sum = context.addWrapped(angle, AngleTable::quarterPi(4))) {
-        const Instruction joined = withAngle(gate, *sum, context.angles);
-        if (context.cost.of(joined).gates <= context.cost.of(gate).gates) {
-          gate = joined;
-          toggle();
-        }
+      gate = withAngle(gate, angle, context.angles);
+    }
+    // A half turn may go into the rotation, or come out of one that takes two gates to write.
+    const bool isPending = (axis == Axis::Z || pauli.x) && (axis == Axis::X || pauli.z);
+    const uint64_t numGates = context.cost.of(gate).gates;
+    if (!isPending && (eighths < 0 || numGates == 1))
+      return;
+    if (const std::optional<AngleId> sum = context.addWrapped(angle, AngleTable::quarterPi(4))) {
+      const Instruction other = withAngle(gate, *sum, context.angles);
+      if (context.cost.of(other).gates < numGates + (isPending ? 1 : 0)) {
+        gate = other;
+        toggle();
       }
+    }
   }
 
   PassContext &context;

@@ -43,10 +43,10 @@ void attempt(FlatCircuit &region, PassContext &context, RegionTransform change) 
 } // namespace
 
 Effort Effort::forSize(uint64_t numLoweredGates) {
-  constexpr uint64_t gatesForAllStrategies = 12'000, maxStrategies = 12, largeCircuit = 40'000;
+  constexpr uint64_t gatesForAllStrategies = 16'000, maxStrategies = 12, largeCircuit = 40'000;
   const auto numStrategies = static_cast<unsigned>(
       std::clamp<uint64_t>(gatesForAllStrategies / (numLoweredGates + 1), 1, maxStrategies));
-  return numLoweredGates < largeCircuit ? Effort{numStrategies, 10, true} : Effort{1, 3, false};
+  return numLoweredGates < largeCircuit ? Effort{numStrategies, 10, true} : Effort{1, 4, false};
 }
 
 RegionOptimizer::RegionOptimizer(PassContext &ofTarget, Effort allowed)
@@ -140,47 +140,55 @@ void RegionOptimizer::translateForIbm(FlatCircuit &region) {
   runPass(fuseOneQubitRuns, region, finalContext);
   decompose(region.instructions, finalContext.target, finalContext.angles);
   runPass(cancelGates, region, finalContext);
-  if (effort.takesRisks)
+  if (effort.isThorough)
     polish(region, finalContext);
 }
 
 void RegionOptimizer::polish(FlatCircuit &region, PassContext &context) const {
+  constexpr uint64_t leastGainIn = 50;
   FlatCircuit current = region;
   Cost lowest = context.cost.of(region);
-  bool isInverted = false;
-  // Each sweep goes the other way, so it takes two without a gain to show that there is no more.
-  for (unsigned sweeps = 0, idle = 0; sweeps < effort.maxSweeps && idle < 2; ++sweeps) {
-    if (sweeps > 0) {
+  // Sweeps alternate in direction, so it takes two without a gain to show that there is no more.
+  for (unsigned count = 0, idle = 0; count < effort.maxSweeps && idle < 2; ++count) {
+    const bool goesBackward = count % 2 == 1;
+    if (goesBackward)
       invert(current, context);
-      isInverted = !isInverted;
-    }
-    sweep(current, context);
-    FlatCircuit upright = current;
-    if (isInverted)
-      invert(upright, context);
-    const Cost cost = context.cost.of(upright);
+    sweep(current, context, count == 0);
+    if (goesBackward)
+      invert(current, context);
+    const Cost cost = context.cost.of(current);
+    const bool gainsLittle =
+        cost.gates + cost.twoQubit + lowest.gates / leastGainIn > lowest.gates + lowest.twoQubit;
     idle = context.cost.isBetter(cost, lowest) ? 0 : idle + 1;
     if (idle == 0) {
       lowest = cost;
-      region = std::move(upright);
+      region = current;
     }
+    if (!effort.isThorough && gainsLittle)
+      break;
   }
 }
 
-void RegionOptimizer::sweep(FlatCircuit &region, PassContext &context) const {
+void RegionOptimizer::sweep(FlatCircuit &region, PassContext &context, bool isFirst) const {
   runPass(cancelGates, region, context);
   runPass(resynthesizeTwoQubitBlocks, region, context);
   runPass(turnGates, region, context);
   runPass(pushPaulis, region, context, PauliSpread::OwnWire);
   runPass(reduceHadamards, region, context);
-  runPass(optimizeParities, region, context, ParityRules{});
+  const ParityRules rules{.resynthesizeWindows = effort.isThorough || !isFirst};
+  if (!effort.isThorough && holdsAny(region, {OpKind::X, OpKind::Z}))
+    attempt(region, context, [&](FlatCircuit &changed) {
+      runPass(pushPaulis, changed, context, PauliSpread::AcrossWires);
+    });
+  runPass(optimizeParities, region, context, rules);
   runPass(foldPaulis, region, context);
   runPass(fuseOneQubitRuns, region, context);
-  attempt(region, context, [&](FlatCircuit &changed) {
-    runPass(pushPaulis, changed, context, PauliSpread::AcrossWires);
-    runPass(optimizeParities, changed, context, ParityRules{});
-  });
-  if (effort.takesRisks || context.metric == Metric::TwoQubit)
+  if (effort.isThorough)
+    attempt(region, context, [&](FlatCircuit &changed) {
+      runPass(pushPaulis, changed, context, PauliSpread::AcrossWires);
+      runPass(optimizeParities, changed, context, rules);
+    });
+  if (effort.isThorough || context.metric == Metric::TwoQubit)
     attempt(region, context, [&](FlatCircuit &changed) {
       runPass(contractControlledPhases, changed, context);
       runPass(turnGates, changed, context);

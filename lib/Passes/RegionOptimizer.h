@@ -10,8 +10,8 @@ namespace pqm {
 struct Effort {
   unsigned numStrategies;
   unsigned maxSweeps;
-  /// Also try the passes that often make a circuit larger.
-  bool takesRisks;
+  /// Sweep for as long as anything is gained, and try the passes that seldom gain.
+  bool isThorough;
 
   static Effort forSize(uint64_t numLoweredGates);
 };
@@ -36,7 +36,7 @@ private:
   void lowerToRotations(FlatCircuit &region, bool withoutCZ);
   void translateForIbm(FlatCircuit &region);
   void polish(FlatCircuit &region, PassContext &context) const;
-  void sweep(FlatCircuit &region, PassContext &context) const;
+  void sweep(FlatCircuit &region, PassContext &context, bool isFirst) const;
 
   PassContext &finalContext;
   /// For the gates H, X, CX and Z rotations, on which most passes work best.

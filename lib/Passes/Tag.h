@@ -43,38 +43,52 @@ class TagTable {
 public:
   static constexpr uint32_t absent = UINT32_MAX;
 
-  explicit TagTable(size_t expected) : buckets(llvm::NextPowerOf2(2 * expected + 8), absent) {
-    keys.reserve(expected);
-  }
+  explicit TagTable(size_t expected = 0) { reserve(expected); }
 
   uint32_t size() const { return keys.size(); }
   Tag operator[](uint32_t id) const { return {keys[id].first, keys[id].second}; }
-  uint32_t find(const Tag &tag) const { return buckets[bucketOf(tag)]; }
+  uint32_t find(const Tag &tag) const { return buckets[bucketOf(tag)].id; }
+  /// A look-up waits mostly for its bucket, which can be asked for ahead of time.
+  void prefetch(const Tag &tag) const { __builtin_prefetch(&buckets[homeOf(tag)]); }
 
   uint32_t intern(const Tag &tag) {
-    uint32_t &bucket = buckets[bucketOf(tag)];
-    if (bucket != absent)
-      return bucket;
-    bucket = size();
+    Bucket &bucket = buckets[bucketOf(tag)];
+    if (bucket.id != absent)
+      return bucket.id;
+    bucket = {size(), static_cast<uint32_t>(tag.high)};
     keys.emplace_back(tag.low, tag.high);
-    if (2 * keys.size() > buckets.size()) {
-      buckets.assign(2 * buckets.size(), absent);
-      for (uint32_t id = 0; id < size(); ++id)
-        buckets[bucketOf((*this)[id])] = id;
-    }
+    if (isCrowded(keys.size()))
+      reserve(keys.size());
     return size() - 1;
   }
 
+  void reserve(size_t count) {
+    if (!isCrowded(count))
+      return;
+    buckets.assign(llvm::NextPowerOf2(count + count / 2 + 8), {absent, 0});
+    keys.reserve(buckets.size());
+    for (uint32_t id = 0; id < size(); ++id)
+      buckets[bucketOf((*this)[id])] = {id, static_cast<uint32_t>(keys[id].second)};
+  }
+
 private:
+  struct Bucket {
+    uint32_t id;
+    /// Some bits of the key, which spare most looks at the others.
+    uint32_t sample;
+  };
+
+  bool isCrowded(size_t count) const { return 4 * count >= 3 * buckets.size(); }
+  size_t homeOf(const Tag &tag) const { return tag.low & (buckets.size() - 1); }
   size_t bucketOf(const Tag &tag) const {
-    const size_t mask = buckets.size() - 1;
-    size_t at = tag.low & mask;
-    while (buckets[at] != absent && keys[buckets[at]] != std::pair(tag.low, tag.high))
-      at = (at + 1) & mask;
+    size_t at = homeOf(tag);
+    while (buckets[at].id != absent && (buckets[at].sample != static_cast<uint32_t>(tag.high) ||
+                                        keys[buckets[at].id] != std::pair(tag.low, tag.high)))
+      at = (at + 1) & (buckets.size() - 1);
     return at;
   }
 
-  std::vector<uint32_t> buckets;
+  std::vector<Bucket> buckets;
   std::vector<std::pair<uint64_t, uint64_t>> keys;
 };
 

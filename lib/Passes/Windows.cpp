@@ -15,101 +15,83 @@ public:
   /// Grows the window from a CX. Returns whether it was replaced.
   bool improveFrom(NodeId first) {
     start = first;
-    lanes.clear();
+    numLanes = 0;
     members.clear();
     state = windowStart;
     sitesInside.fill(0);
+    cursors.fill(Port());
     for (const unsigned operand : {0, 1})
-      addLane(Port(first, operand), Access::Open);
+      addLane(Port(first, operand), true);
     for (unsigned step = 0; step < maxSteps; ++step) {
-      NodeId next = noNode;
-      for (const Lane &lane : lanes)
-        if (lane.cursor)
-          next = std::min(next, lane.cursor.node());
-      if (next == noNode)
+      const Port next = std::min({cursors[0], cursors[1], cursors[2]});
+      if (!next)
         break;
-      if (!take(next)) {
-        if (!passBy(next))
-          break;
-      } else if (members.size() >= 3) {
-        if (const uint8_t parities = required();
-            shortestWindowLength(state, parities) < members.size()) {
-          replace(parities);
-          return true;
-        }
+      if (!take(next.node())) {
+        for (Port &cursor : cursors)
+          cursor = cursor.node() == next.node() ? Port() : cursor;
+      } else if (members.size() >= 3 && shortestWindowLength(state, required()) < members.size()) {
+        replace(required());
+        return true;
       }
     }
     return false;
   }
 
 private:
-  static constexpr unsigned maxSteps = 16;
+  static constexpr unsigned maxSteps = 12;
+  static constexpr unsigned noLane = 3;
 
-  /// A gate outside the window that reads a wire leaves it read-only; any other closes it.
-  enum class Access : uint8_t { ReadOnly, Open };
-  struct Lane {
-    uint32_t wire;
-    /// The next port on the wire, or none if the wire is closed.
-    Port cursor;
-    Access access;
-  };
-
-  const Site &siteBefore(Port port) const {
+  SiteId siteBefore(Port port) const {
     const Site &made = network.sites[network.siteMadeBy[port.node()]];
-    return network.sites[port.operand() == 0 ? made.source : made.previous];
+    return port.operand() == 0 ? made.source : made.previous;
   }
 
-  void addLane(Port port, Access access) {
-    parityOf[1U << lanes.size()] = siteBefore(port).parity;
-    lanes.push_back({dag.wireOf(port), port, access});
+  unsigned addLane(Port port, bool isOpen) {
+    wires[numLanes] = dag[port.node()].operands[port.operand()];
+    latestSites[numLanes] = siteBefore(port);
+    cursors[numLanes] = isOpen ? port : Port();
+    parityOf[1U << numLanes] = network.sites[siteBefore(port)].parity;
+    return numLanes++;
   }
 
-  /// The lane of a CX's operand if it is free for that use, which may be a new lane.
-  std::optional<uint8_t> laneFor(Port port) {
-    const bool writes = port.operand() == 1;
-    for (const auto [index, lane] : llvm::enumerate(lanes))
-      if (lane.wire == dag.wireOf(port))
-        return lane.cursor == port && (!writes || lane.access == Access::Open)
-                   ? std::optional<uint8_t>(index)
-                   : std::nullopt;
+  unsigned laneOf(uint32_t wire) const {
+    const unsigned lane = std::find(wires.begin(), wires.begin() + numLanes, wire) - wires.begin();
+    return lane < numLanes ? lane : noLane;
+  }
+
+  /// A third wire can join if it has been idle since the start, or as a control if only read.
+  unsigned tryToJoin(Port port) {
+    if (numLanes == 3)
+      return noLane;
     const Port before = dag.previous(port);
     const bool isIdle = !before || before.node() < start;
-    if (lanes.size() == 3 || !(isIdle || (!writes && siteBefore(port).start <= start)))
-      return std::nullopt;
-    addLane(port, isIdle ? Access::Open : Access::ReadOnly);
-    return 2;
+    const bool joins =
+        isIdle || (port.operand() == 0 && network.sites[siteBefore(port)].start <= start);
+    return joins ? addLane(port, isIdle) : noLane;
   }
 
   bool take(NodeId id) {
-    if (dag[id].kind != OpKind::CX)
+    const Instruction &gate = dag[id];
+    if (gate.kind != OpKind::CX)
       return false;
-    const size_t numLanes = lanes.size();
-    const std::optional<uint8_t> control = laneFor(Port(id, 0));
-    const std::optional<uint8_t> target = control ? laneFor(Port(id, 1)) : std::nullopt;
-    if (!target) {
-      lanes.truncate(numLanes);
+    unsigned control = laneOf(gate.operands[0]), target = laneOf(gate.operands[1]);
+    if ((target != noLane && !cursors[target]) ||
+        (control != noLane && latestSites[control] != siteBefore(Port(id, 0))))
       return false;
-    }
-    for (const uint8_t lane : {*control, *target})
-      lanes[lane].cursor = dag.next(lanes[lane].cursor);
-    const uint8_t made = state[*target] ^= state[*control];
-    parityOf[made] = network.sites[network.siteMadeBy[id]].parity;
+    if (control == noLane)
+      control = tryToJoin(Port(id, 0));
+    else if (target == noLane)
+      target = tryToJoin(Port(id, 1));
+    if (control == noLane || target == noLane)
+      return false;
+    for (const unsigned lane : {control, target})
+      cursors[lane] = cursors[lane] ? dag.next(cursors[lane]) : Port();
+    latestSites[target] = network.siteMadeBy[id];
+    const uint8_t made = state[target] ^= state[control];
+    parityOf[made] = network.sites[latestSites[target]].parity;
     ++sitesInside[made];
     members.push_back(id);
     return true;
-  }
-
-  /// Returns whether the window can still grow.
-  bool passBy(NodeId id) {
-    bool isAnyOpen = false;
-    for (Lane &lane : lanes) {
-      if (lane.cursor && lane.cursor.node() == id) {
-        const bool reads = infoOf(dag[id].kind).axes[lane.cursor.operand()] == Axis::Z;
-        lane = {lane.wire, reads ? dag.next(lane.cursor) : Port(), Access::ReadOnly};
-      }
-      isAnyOpen |= lane.cursor && (lane.access == Access::Open || lanes.size() < 3);
-    }
-    return isAnyOpen;
   }
 
   uint8_t required() const {
@@ -132,7 +114,7 @@ private:
       values[target] = network.sumOf(values[target], values[control]);
       ++network.parities[values[target]].numSites;
       network.nodes.insertBefore(
-          start, Instruction::make(OpKind::CX, lanes[control].wire, lanes[target].wire).at(loc));
+          start, Instruction::make(OpKind::CX, wires[control], wires[target]).at(loc));
     }
     for (const NodeId id : members)
       dag.erase(id);
@@ -141,7 +123,13 @@ private:
   ParityNetwork &network;
   Dag &dag;
   NodeId start = 0;
-  llvm::SmallVector<Lane, 3> lanes;
+  /// A lane is a wire of the window.
+  unsigned numLanes = 0;
+  std::array<uint32_t, 3> wires{};
+  std::array<SiteId, 3> latestSites{};
+  /// The next port on each. After a gate outside the window there is none: the lane can then be
+  /// no target, and a control only for as long as it keeps its latest site.
+  std::array<Port, 3> cursors;
   llvm::SmallVector<NodeId, maxSteps> members;
   WindowState state = windowStart;
   /// By set of lanes.

@@ -14,7 +14,7 @@ inline unsigned numPorts(const Instruction &instruction) {
   return infoOf(instruction.kind).numQubits + (hasBit ? 1 : 0);
 }
 
-/// Where a wire passes through an instruction. Ports of one wire are ordered by time.
+/// Where a wire passes through an instruction. Ports are ordered by time, and no port comes last.
 class Port {
 public:
   /// No port: what lies beyond either end of a wire.
@@ -24,7 +24,7 @@ public:
   explicit operator bool() const { return packed != UINT32_MAX; }
   NodeId node() const { return packed >> 2; }
   unsigned operand() const { return packed & 3; }
-  bool operator==(const Port &) const = default;
+  auto operator<=>(const Port &) const = default;
 
 private:
   uint32_t packed = UINT32_MAX;
@@ -50,8 +50,8 @@ public:
 
   /// The node keeps its own links, so a walk that stands on it can go on.
   void erase(NodeId id);
-  /// Exchanges two operands of a node, along with their links.
-  void swapOperands(NodeId id, unsigned a, unsigned b);
+  /// Also runs the verifier, if `selfCheckRequested()`.
+  void commit();
 
 private:
   struct Links {
