@@ -89,7 +89,7 @@ Int powerModulo(const Int &base, const Int &exponent, const Int &modulus) {
 /// One primitive with its operands.
 class ScalarCall {
 public:
-  ScalarCall(Primitive primitive, llvm::ArrayRef<Scalar> operands, AngleTable &angles)
+  ScalarCall(Primitive primitive, llvm::ArrayRef<const Scalar *> operands, AngleTable &angles)
       : primitive(primitive), operands(operands), angles(angles) {}
 
   Scalar evaluate();
@@ -97,15 +97,20 @@ public:
   std::string toString() const;
 
 private:
-  const Int &integer(unsigned index) const { return std::get<Int>(operands[index]); }
-  const std::string &string(unsigned index) const { return std::get<std::string>(operands[index]); }
-  bool isInteger(unsigned index) const { return std::holds_alternative<Int>(operands[index]); }
+  const Int &integer(unsigned index) const { return std::get<Int>(*operands[index]); }
+  const std::string &string(unsigned index) const {
+    return std::get<std::string>(*operands[index]);
+  }
+  bool isInteger(unsigned index) const { return std::holds_alternative<Int>(*operands[index]); }
   bool areIntegers() const { return isInteger(0) && isInteger(1); }
+  bool isHuge(unsigned index) const {
+    return isInteger(index) && integer(index).bitLength() > limit::exactRealBits;
+  }
   bool isSymbolic(unsigned index) const {
-    return !isInteger(index) && std::get<Angle>(operands[index]).isSymbolic();
+    return !isInteger(index) && std::get<Angle>(*operands[index]).isSymbolic();
   }
   Angle angle(unsigned index) const {
-    return isInteger(index) ? Angle(integer(index)) : std::get<Angle>(operands[index]);
+    return isInteger(index) ? Angle(integer(index)) : std::get<Angle>(*operands[index]);
   }
   /// The value of an operand, which must not depend on an input.
   Real known(unsigned index) const;
@@ -120,14 +125,14 @@ private:
   std::string joinStrings() const;
 
   Primitive primitive;
-  llvm::ArrayRef<Scalar> operands;
+  llvm::ArrayRef<const Scalar *> operands;
   AngleTable &angles;
 };
 
 Real ScalarCall::known(unsigned index) const {
   if (isInteger(index))
     return integer(index);
-  const auto &value = std::get<Angle>(operands[index]);
+  const auto &value = std::get<Angle>(*operands[index]);
   if (value.isSymbolic())
     fail(Diagnostic({}, fmt::format("the input `{}` has no value while the circuit is generated",
                                     angles.inputs()[value.terms.front().input]))
@@ -144,9 +149,9 @@ int ScalarCall::order() const {
 }
 
 bool ScalarCall::areEqual() const {
-  if (const bool *truth = std::get_if<bool>(&operands[0]))
-    return *truth == std::get<bool>(operands[1]);
-  if (std::holds_alternative<std::string>(operands[0]))
+  if (const bool *truth = std::get_if<bool>(operands[0]))
+    return *truth == std::get<bool>(*operands[1]);
+  if (std::holds_alternative<std::string>(*operands[0]))
     return string(0) == string(1);
   return order() == 0;
 }
@@ -154,18 +159,30 @@ bool ScalarCall::areEqual() const {
 Scalar ScalarCall::multiply() const {
   if (areIntegers())
     return integer(0) * integer(1);
-  return isSymbolic(0) ? angle(0) * known(1) : angle(1) * known(0);
+  if (isSymbolic(0) || isSymbolic(1))
+    return isSymbolic(0) ? angle(0) * known(1) : angle(1) * known(0);
+  return Angle(known(0) * known(1));
 }
 
 Scalar ScalarCall::divide() const {
-  // The quotient may be in range although the two integers are not.
+  // The quotient may be in range although an integer is too large to be a Real.
   if (areIntegers())
     return Angle(Real::ratio(integer(0), integer(1)));
-  const Real divisor = known(1);
+  const std::optional<Real> divisor = isHuge(1) ? std::nullopt : std::optional(known(1));
+  auto divided = [&](const Real &value) {
+    if (divisor)
+      return value / *divisor;
+    if (!value.isExact())
+      return value * Real::ratio(1, integer(1));
+    const auto make = value.kind() == Real::Kind::Rational ? Real::ratio : Real::piTimes;
+    return make(value.numerator(), value.denominator() * integer(1));
+  };
+  if (!isSymbolic(0))
+    return Angle(divided(known(0)));
   Angle quotient = angle(0);
-  quotient.constant = quotient.constant / divisor;
+  quotient.constant = divided(quotient.constant);
   for (Angle::Term &term : quotient.terms)
-    term.factor = term.factor / divisor;
+    term.factor = divided(term.factor);
   std::erase_if(quotient.terms, [](const Angle::Term &term) { return term.factor.isZero(); });
   return quotient;
 }
@@ -217,7 +234,8 @@ Scalar ScalarCall::evaluate() {
   case Negate:
     return isInteger(0) ? Scalar(-integer(0)) : Scalar(-angle(0));
   case ToReal:
-    return angle(0);
+    // A huge integer stands for itself, and fails only where it is not a divisor.
+    return isHuge(0) ? *operands[0] : angle(0);
   case Less:
     return order() < 0;
   case LessEqual:
@@ -231,15 +249,15 @@ Scalar ScalarCall::evaluate() {
   case NotEqual:
     return !areEqual();
   case Not:
-    return !std::get<bool>(operands[0]);
+    return !std::get<bool>(*operands[0]);
   case Pi:
     return Angle(Real::piTimes(1));
   case Div:
     return floorDiv(integer(0), integer(1));
   case Min:
-    return operands[order() <= 0 ? 0 : 1];
+    return *operands[order() <= 0 ? 0 : 1];
   case Max:
-    return operands[order() >= 0 ? 0 : 1];
+    return *operands[order() >= 0 ? 0 : 1];
   case Abs:
     return absolute();
   case Gcd:
@@ -285,7 +303,7 @@ Scalar ScalarCall::evaluate() {
   case Round:
     return isInteger(0) ? integer(0) : elementary::round(known(0));
   case Show:
-    return core::toString(operands[0], angles);
+    return core::toString(*operands[0], angles);
   case JoinStrings:
     return joinStrings();
   case Input:
@@ -299,13 +317,11 @@ std::string ScalarCall::toString() const {
   const PrimitiveInfo &info = infoOf(primitive);
   const bool isInfix = info.style == CallStyle::Notation && operands.size() == 2;
   llvm::SmallVector<std::string, 3> texts;
-  for (const Scalar &operand : operands) {
-    const std::string text = abridged(core::toString(operand, angles));
+  for (const Scalar *operand : operands) {
+    const std::string text = abridged(core::toString(*operand, angles));
     const bool isCompound = text.front() != '"' && text.find_first_of("-+*/") != std::string::npos;
     texts.push_back(isInfix && isCompound ? "(" + text + ")" : text);
   }
-  if (primitive == Primitive::ToReal)
-    return texts[0];
   return isInfix ? fmt::format("{} {} {}", texts[0], info.name, texts[1])
                  : fmt::format("{}({})", info.name, llvm::join(texts, ", "));
 }
@@ -313,6 +329,12 @@ std::string ScalarCall::toString() const {
 } // namespace
 
 Scalar evaluateScalar(Primitive primitive, llvm::ArrayRef<Scalar> operands, AngleTable &angles) {
+  const llvm::SmallVector<const Scalar *, 3> pointers(llvm::make_pointer_range(operands));
+  return evaluateScalar(primitive, pointers, angles);
+}
+
+Scalar evaluateScalar(Primitive primitive, llvm::ArrayRef<const Scalar *> operands,
+                      AngleTable &angles) {
   ScalarCall call(primitive, operands, angles);
   try {
     return call.evaluate();

@@ -1,51 +1,22 @@
-// Shortcuts for small integers, the cost of large numbers, and structural equality.
+// Kept results, the cost of large numbers, and structural equality.
 #include "Arithmetic.h"
+
+#include "Shortcuts.h"
 
 namespace pqm::machine {
 namespace {
 
 using core::Primitive;
 
-constexpr size_t maxKept = 1 << 14;
+constexpr size_t maxKept = 1 << 15;
 constexpr uint64_t stepsOfScalarCall = 24;
 
-uint64_t weightOf(Value value) { return value.isObject() ? value.boxedScalar()->weight : 0; }
+uint64_t weightOf(Value value) {
+  return value.is(ObjectKind::Scalar) ? value.boxedScalar()->weight : 0;
+}
 
 const Angle *angleIn(Value value) {
-  return value.isObject() ? std::get_if<Angle>(&value.boxedScalar()->scalar) : nullptr;
-}
-
-/// The result, where it is sure to be small too.
-std::optional<Value> onSmallIntegers(Primitive primitive, int64_t first, int64_t second) {
-  switch (primitive) {
-  case Primitive::Min:
-    return Value::ofSmall(std::min(first, second));
-  case Primitive::Max:
-    return Value::ofSmall(std::max(first, second));
-  case Primitive::BitAnd:
-    return Value::ofSmall(first & second);
-  case Primitive::BitOr:
-    return Value::ofSmall(first | second);
-  case Primitive::BitXor:
-    return Value::ofSmall(first ^ second);
-  case Primitive::TestBit:
-    if (second >= 0)
-      return Value::ofBool((first >> std::min<int64_t>(second, 63) & 1) != 0);
-    return std::nullopt;
-  case Primitive::Power:
-    if (first == 2 && second >= 0 && second <= 60)
-      return Value::ofSmall(int64_t{1} << second);
-    return std::nullopt;
-  default:
-    return std::nullopt;
-  }
-}
-
-std::optional<Value> onSmallInteger(Primitive primitive, int64_t operand) {
-  if ((primitive != Primitive::Negate && primitive != Primitive::Abs) ||
-      !Value::fitsSmall(-operand))
-    return std::nullopt;
-  return Value::ofSmall(primitive == Primitive::Abs ? std::abs(operand) : -operand);
+  return value.is(ObjectKind::Scalar) ? std::get_if<Angle>(&value.boxedScalar()->scalar) : nullptr;
 }
 
 /// The steps that the work on the digits takes, known before it starts.
@@ -77,51 +48,75 @@ uint64_t stepsOf(Primitive primitive, llvm::ArrayRef<Value> operands) {
 }
 
 bool isWorthKeeping(Primitive primitive, Value first, Value second, Value result) {
-  constexpr uint64_t maxWeight = 2 * limit::exactRealBits / 64;
-  const Angle *angle = angleIn(result);
-  return (angle != nullptr ? angle->constant.isExact() : primitive == Primitive::Power) &&
-         std::max({weightOf(first), weightOf(second), weightOf(result)}) <= maxWeight;
+  constexpr uint64_t maxWeight = 256;
+  const uint64_t weight = std::max({weightOf(first), weightOf(second), weightOf(result)});
+  if (result.is(ObjectKind::Double))
+    return weight > 0 && weight <= maxWeight;
+  return (angleIn(result) != nullptr || primitive == Primitive::Power) && weight <= maxWeight;
 }
 
 } // namespace
 
 Value Arithmetic::apply(Primitive primitive, Value first, Value second) {
-  const bool isUnary = second == Value::unit();
+  if (const Value result = takeShortcut(primitive, first, second, heap); result != Value::hole()) {
+    steps.spend(2);
+    return result;
+  }
   if (primitive == Primitive::Equal || primitive == Primitive::NotEqual)
     return Value::ofBool(areEqual(first, second) == (primitive == Primitive::Equal));
-  if (first.isSmall() && (isUnary || second.isSmall()))
-    if (const std::optional<Value> result =
-            isUnary ? onSmallInteger(primitive, first.small())
-                    : onSmallIntegers(primitive, first.small(), second.small()))
-      return *result;
+  return recallOrCompute(primitive, first, second);
+}
 
+Value Arithmetic::applyOnReals(Primitive primitive, Value first, Value second) {
+  auto isInteger = [](Value value) {
+    return !value.is(ObjectKind::Double) && angleIn(value) == nullptr;
+  };
+  if (primitive == Primitive::Divide || !isInteger(first) || !isInteger(second))
+    return apply(primitive, first, second);
+  const Value real = apply(Primitive::ToReal, first, Value::unit());
+  const Value result = apply(primitive, real, second);
+  heap.release(real);
+  return result;
+}
+
+Value Arithmetic::recallOrCompute(Primitive primitive, Value first, Value second) {
   const auto &results = kept[static_cast<size_t>(primitive)];
   if (const auto found = results.find({first.bits, second.bits}); found != results.end()) {
-    steps.spend(2);
+    steps.spend(4);
+    ++numRecalled;
     return retain(found->second);
   }
-  const Value result = isUnary ? compute(primitive, first) : compute(primitive, {first, second});
+  const Value result =
+      second == Value::unit() ? compute(primitive, first) : compute(primitive, {first, second});
   if (isWorthKeeping(primitive, first, second, result))
-    remember(primitive, first, second, result);
+    keep(primitive, first, second, result);
   return result;
 }
 
 Value Arithmetic::compute(Primitive primitive, llvm::ArrayRef<Value> operands) {
   steps.spend(stepsOfScalarCall + stepsOf(primitive, operands));
-  llvm::SmallVector<core::Scalar, 3> scalars;
-  for (const Value operand : operands)
-    scalars.push_back(Heap::toScalar(operand));
+  std::array<std::optional<core::Scalar>, 3> unboxed;
+  llvm::SmallVector<const core::Scalar *, 3> scalars;
+  for (const auto [operand, copy] : llvm::zip_first(operands, unboxed))
+    scalars.push_back(operand.is(ObjectKind::Scalar) ? &operand.boxedScalar()->scalar
+                      : operand.isSmall()            ? &copy.emplace(Int(operand.small()))
+                                                     : &copy.emplace(Heap::toScalar(operand)));
   const Value result = heap.fromScalar(core::evaluateScalar(primitive, scalars, angles));
   if (primitive == Primitive::Power)
     steps.spend(weightOf(result) * (operands[0] == Value::ofSmall(2) ? 1 : weightOf(result) / 4));
   return result;
 }
 
-void Arithmetic::remember(Primitive primitive, Value first, Value second, Value result) {
-  if (numKept == maxKept)
-    forget();
-  ++numKept;
+void Arithmetic::keep(Primitive primitive, Value first, Value second, Value result) {
+  if (pause > 0) {
+    --pause;
+    return;
+  }
   kept[static_cast<size_t>(primitive)][{retain(first).bits, retain(second).bits}] = retain(result);
+  if (++numKept < maxKept)
+    return;
+  pause = numRecalled < numKept ? 8 * maxKept : 0;
+  forget();
 }
 
 void Arithmetic::forget() {
@@ -130,22 +125,29 @@ void Arithmetic::forget() {
       heap.release({Value{operands.first}, Value{operands.second}, result});
     results.clear();
   }
-  numKept = 0;
+  numKept = numRecalled = 0;
 }
 
 AngleId Arithmetic::intern(Value number) {
-  steps.spend(stepsOfScalarCall + weightOf(number));
+  auto lookUp = [&](const Angle &angle) {
+    steps.spend(stepsOfScalarCall + weightOf(number));
+    return angles.intern(angle);
+  };
+  if (number.is(ObjectKind::Double)) {
+    const double radians = number.doubleValue();
+    auto &recent = doubleAngles[mixBits(std::bit_cast<uint64_t>(radians)) % doubleAngles.size()];
+    if (recent.first != radians)
+      recent = {radians, lookUp(Real::fromDouble(radians))};
+    return recent.second;
+  }
   const Angle *angle = angleIn(number);
-  const AngleId id = angles.intern(angle != nullptr ? *angle : Angle(Heap::toInt(number)));
-  if (number.isObject())
-    number.boxedScalar()->angle = id;
-  return id;
+  if (angle == nullptr)
+    return lookUp(Real(Heap::toInt(number)));
+  return number.boxedScalar()->angle.emplace(lookUp(*angle));
 }
 
 bool Arithmetic::areEqual(Value first, Value second) {
-  auto isBoxedScalar = [](Value value) {
-    return value.isObject() && value.object()->kind == ObjectKind::Scalar;
-  };
+  auto isBoxedScalar = [](Value value) { return value.isObject() && value.object()->isScalar(); };
   // Runs of values that are still to compare, in pairs of equal length.
   llvm::SmallVector<std::pair<llvm::ArrayRef<Value>, const Value *>, 8> pending{{first, &second}};
   while (!pending.empty()) {

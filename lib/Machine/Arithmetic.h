@@ -15,13 +15,18 @@ namespace pqm::machine {
 class Arithmetic {
 public:
   Arithmetic(Heap &heap, Lists &lists, StepCounter &steps, AngleTable &angles)
-      : heap(heap), lists(lists), steps(steps), angles(angles) {}
+      : heap(heap), lists(lists), steps(steps), angles(angles) {
+    doubleAngles.fill({0.0, AngleTable::zero()});
+  }
 
   /// `second` is unit if the primitive has one operand.
   Value apply(core::Primitive primitive, Value first, Value second);
+  /// The result is a Real even if both operands are integers.
+  Value applyOnReals(core::Primitive primitive, Value first, Value second);
+  /// Takes no shortcut.
   Value compute(core::Primitive primitive, llvm::ArrayRef<Value> operands);
   AngleId angleOf(Value number) {
-    if (number.isObject() && number.boxedScalar()->angle)
+    if (number.is(ObjectKind::Scalar) && number.boxedScalar()->angle)
       return *number.boxedScalar()->angle;
     return intern(number);
   }
@@ -29,19 +34,34 @@ public:
   void forget();
 
 private:
+  using Operands = std::pair<uint64_t, uint64_t>;
+  struct OperandsInfo : llvm::DenseMapInfo<Operands> {
+    static unsigned getHashValue(Operands operands) {
+      return mixBits(operands.first * 31 + operands.second);
+    }
+  };
+
+  static uint32_t mixBits(uint64_t bits) { return (bits ^ bits >> 32) * 0x9e3779b97f4a7c15 >> 32; }
+
+  Value recallOrCompute(core::Primitive primitive, Value first, Value second);
+  void keep(core::Primitive primitive, Value first, Value second, Value result);
   bool areEqual(Value first, Value second);
   AngleId intern(Value number);
-  void remember(core::Primitive primitive, Value first, Value second, Value result);
 
   Heap &heap;
   Lists &lists;
   StepCounter &steps;
   AngleTable &angles;
   /// Holds references to the operands too, so that their addresses are not used again.
-  std::array<llvm::DenseMap<std::pair<uint64_t, uint64_t>, Value>,
+  std::array<llvm::DenseMap<Operands, Value, OperandsInfo>,
              static_cast<size_t>(core::Primitive::Input)>
       kept;
   size_t numKept = 0;
+  size_t numRecalled = 0;
+  /// How many results to pass over, since the last that were kept were of little use.
+  size_t pause = 0;
+  /// The ids of recent doubles, by a hash of their bits.
+  std::array<std::pair<double, AngleId>, 256> doubleAngles;
 };
 
 } // namespace pqm::machine

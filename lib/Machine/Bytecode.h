@@ -34,19 +34,21 @@ enum class Op : uint8_t {
   ModuloConstant,   ///< a = b % d, likewise
   Unary,            ///< a = the scalar Primitive `variant` of b
   Binary,           ///< a = the scalar Primitive `variant` of b and c
+  BinaryOnReals,    ///< the same, where a `to_real` on an operand has been left out
   Length,           ///< a = #b
   Index,            ///< a = b[c]
   Cons,             ///< a = c :: b
   Uncons,           ///< b :: a = c
   Set,              ///< a = b with d at index c
   Take,             ///< b = c[d], and a = c with a hole there
+  Put,              ///< a = b with d in the hole at index c
   Peek,             ///< a = b[c], a qubit that a gate borrows and gives back
   PeekBeside,       ///< the same, while the qubit d is borrowed from that list
   MakeGate,         ///< a = the gate `variant` with the angle b
-  Gate1,            ///< appends the gate `variant` on a
+  Gate1,            ///< appends the gate `variant`, from the SourceLoc `d`, on a
   Gate2,            ///< ... on a and b
   Gate3,            ///< ... on a, b and c
-  Rotation1,        ///< appends the gate value a on b
+  Rotation1,        ///< the same with the angle of the gate value a, on b
   Rotation2,        ///< ... on b and c
 
   // A test goes on to the next step if it holds, and `d` steps ahead if not.
@@ -93,6 +95,8 @@ enum class Op : uint8_t {
   Recur,
   Yield,
 };
+
+inline constexpr size_t numOps = static_cast<size_t>(Op::Yield) + 1;
 
 constexpr bool hasRegisterList(Op op) { return op >= Op::Call; }
 

@@ -141,7 +141,7 @@ Slot FlowBuilder::put(Slot list, Slot index, Slot element) {
   Node *take = after > 0 ? &nodes[after - 1] : nullptr;
   if (take == nullptr || take->step.op != Op::Take || !factsOf(element).isPlain ||
       take->results[0] != list || take->results[1] != element || take->operands[1].slot != index)
-    return compute(Op::Set, {list, index, element});
+    return compute(Op::Put, {list, index, element});
 
   const Slot whole = take->operands[0].slot;
   take->step.op = Op::Peek;

@@ -2,9 +2,13 @@
 #include "Heap.h"
 
 #include "pqm/Support/Diagnostic.h"
+#include "pqm/Support/HugePages.h"
 
 namespace pqm::machine {
 namespace {
+
+/// A freed scalar that is no larger keeps its digits until its box is used again.
+constexpr size_t largestIdleWeight = 16;
 
 size_t weightOf(const Int &number) { return number.isSmall() ? 0 : number.bitLength() / 64 + 1; }
 
@@ -41,6 +45,7 @@ void *Heap::allocateFresh(size_t words) {
   if (words <= maxPooledWords)
     return pool.Allocate<Value>(words);
   void *block = ::operator new(words * sizeof(Value));
+  preferHugePages(block, words * sizeof(Value));
   largeBlocks.insert(block);
   return block;
 }
@@ -51,12 +56,15 @@ void Heap::deallocateLarge(void *block, size_t words) {
   ::operator delete(block);
 }
 
-Value Heap::fromScalar(core::Scalar scalar) {
+Value Heap::fromScalar(core::Scalar &&scalar) {
   if (const bool *truth = std::get_if<bool>(&scalar))
     return Value::ofBool(*truth);
   if (const Int *number = std::get_if<Int>(&scalar))
     if (number->isSmall() && Value::fitsSmall(number->getSmall()))
       return Value::ofSmall(number->getSmall());
+  if (const Angle *angle = std::get_if<Angle>(&scalar))
+    if (!angle->isSymbolic() && !angle->constant.isExact())
+      return fromDouble(angle->constant.toDouble());
   const size_t weight = weightOf(scalar);
   account(wordsOf<BoxedScalar>() + weight);
   if (freeScalars.empty())
@@ -67,11 +75,14 @@ Value Heap::fromScalar(core::Scalar scalar) {
   boxed->kind = ObjectKind::Scalar;
   boxed->scalar = std::move(scalar);
   boxed->angle.reset();
+  boxed->nearestDouble.reset();
   boxed->weight = static_cast<uint32_t>(weight);
   return Value::of(boxed);
 }
 
 core::Scalar Heap::toScalar(Value value) {
+  if (value.is(ObjectKind::Double))
+    return Angle(Real::fromDouble(value.doubleValue()));
   if (value.isObject())
     return value.boxedScalar()->scalar;
   return value.isSmall() ? core::Scalar(Int(value.small())) : core::Scalar(value.isTrue());
@@ -92,10 +103,12 @@ void Heap::destroyOne(Object *object) {
       if (child.isObject() && --child.object()->references == 0)
         dying.push_back(child.object());
   };
-  if (object->kind == ObjectKind::Scalar) {
+  if (object->kind == ObjectKind::Double) {
+    deallocate(object, wordsOf<BoxedDouble>());
+  } else if (object->kind == ObjectKind::Scalar) {
     auto *boxed = static_cast<BoxedScalar *>(object);
     wordsHeld -= wordsOf<BoxedScalar>() + boxed->weight;
-    if (boxed->weight != 0)
+    if (boxed->weight > largestIdleWeight)
       boxed->scalar = false;
     freeScalars.push_back(boxed);
   } else if (!object->isList()) {

@@ -52,7 +52,11 @@ public:
       deallocate(storage, capacity);
   }
 
-  Value fromScalar(core::Scalar scalar);
+  Value fromDouble(double number) {
+    return Value::of(new (allocate(wordsOf<BoxedDouble>()))
+                         BoxedDouble{{1, ObjectKind::Double}, number});
+  }
+  Value fromScalar(core::Scalar &&scalar);
   static core::Scalar toScalar(Value value);
   static Int toInt(Value value) {
     return value.isSmall() ? Int(value.small()) : std::get<Int>(value.boxedScalar()->scalar);
@@ -63,8 +67,11 @@ public:
       release(value.object());
   }
   void release(Object *object) {
-    if (--object->references == 0)
-      destroy(object);
+    if (--object->references != 0)
+      return;
+    if (object->kind == ObjectKind::Double)
+      return deallocate(object, wordsOf<BoxedDouble>());
+    destroy(object);
   }
   void release(llvm::ArrayRef<Value> values) {
     for (const Value value : values)

@@ -53,8 +53,22 @@ std::pair<uint32_t, uint32_t> Lists::requireSlice(const List *list, Value from, 
   return {from.small(), to.small()};
 }
 
+void Lists::fillGap(List *list) {
+  List *around = list->base;
+  const uint32_t gapBegin = list->gapBegin;
+  list->items = heap.giveStorage(list, list->length);
+  list->kind = ObjectKind::Array;
+  Value *out = std::copy_n(around->items, gapBegin, list->items);
+  out = std::fill_n(out, list->length - around->length, Value::hole());
+  std::copy(around->items + gapBegin, around->items + around->length, out);
+  around->length = 0;
+  heap.release(around);
+}
+
 void Lists::flatten(List *list) {
   spendOn(list->length);
+  if (list->kind == ObjectKind::Gapped)
+    return fillGap(list);
   cellsWalked = 0;
   const Value head = list->head;
   List *const tail = list->base;
@@ -161,6 +175,8 @@ List *Lists::part(List *list, uint32_t from, uint32_t to) {
 }
 
 List *Lists::consSlowly(Value head, List *tail) {
+  if (tail->kind == ObjectKind::Gapped)
+    flatten(tail);
   if (isWritable(tail) || tail->length <= shortList) {
     tail = makeWritable(tail);
     growFront(tail, 1);
@@ -196,11 +212,12 @@ List *Lists::unconsSlowly(List *list, Value &head) {
 Value Lists::atSlowly(List *list, Value index) {
   requireIndex(list, index);
   int64_t offset = index.small();
-  if (!list->hasItems() && cellsWalked > list->length && offset > shortList)
+  if (list->kind == ObjectKind::Gapped ||
+      (list->kind == ObjectKind::Cell && cellsWalked > list->length && offset > shortList))
     flatten(list);
   for (; list->kind == ObjectKind::Cell && offset > 0; list = list->base, --offset)
     ++cellsWalked;
-  spendOn(index.small() - offset);
+  steps.spend(index.small() - offset);
   const Value element = list->hasItems() ? list->items[offset] : list->head;
   if (element == Value::hole())
     failBorrowed(index.small());
@@ -244,6 +261,13 @@ List *Lists::replicate(Value count, Value element) {
 }
 
 List *Lists::append(List *front, List *back) {
+  const uint32_t maxHoles = std::min(front->maxHoles + back->maxHoles, List::unknownHoles);
+  List *joined = concatenate(front, back);
+  joined->maxHoles = maxHoles;
+  return joined;
+}
+
+List *Lists::concatenate(List *front, List *back) {
   const uint32_t frontLength = front->length;
   const uint32_t backLength = back->length;
   if (frontLength == 0 || backLength == 0) {
@@ -308,13 +332,55 @@ std::pair<List *, List *> Lists::splitAt(Value count, List *list) {
   return {list, back};
 }
 
+void Lists::requireNoHole(const List *list, uint32_t from, uint32_t to) {
+  const Value *hole = std::find(list->items + from, list->items + to, Value::hole());
+  if (hole != list->items + to)
+    failBorrowed(hole - list->items);
+}
+
 std::pair<List *, List *> Lists::takeSlice(List *list, Value from, Value to) {
   const auto [begin, end] = requireSlice(list, from, to);
   list = makeWritable(list);
-  if (const Value *hole = std::find(list->items + begin, list->items + end, Value::hole());
-      hole != list->items + end)
-    failBorrowed(hole - list->items);
+  if (end - begin > list->length / 2 + 4 * shortList)
+    return takeMost(list, begin, end);
+  requireNoHole(list, begin, end);
+  list->maxHoles += end - begin;
   return {list, moveOut(list, begin, end)};
+}
+
+std::pair<List *, List *> Lists::takeMost(List *list, uint32_t from, uint32_t to) {
+  aboutToChange(list, 0, from);
+  aboutToChange(list, to, list->length);
+  List *around = make(list->length - (to - from));
+  std::copy(list->items + to, list->items + list->length,
+            std::copy_n(list->items, from, around->items));
+  around->maxHoles = llvm::count(items(around), Value::hole());
+  if (around->maxHoles != list->maxHoles)
+    requireNoHole(list, from, to);
+
+  List *gapped = heap.makeList(ObjectKind::Gapped, list->length);
+  gapped->gapBegin = from;
+  gapped->base = around;
+  list->length = to;
+  list->maxHoles = 0;
+  dropFront(list, from);
+  return {gapped, list};
+}
+
+List *Lists::putMost(List *gapped, List *slice) {
+  List *around = gapped->base;
+  const uint32_t numBefore = gapped->gapBegin;
+  const uint32_t numAfter = around->length - numBefore;
+  spendOn(around->length);
+  slice = makeWritable(slice);
+  growFront(slice, numBefore);
+  growBack(slice, numAfter);
+  std::copy_n(around->items, numBefore, slice->items);
+  std::copy_n(around->items + numBefore, numAfter, slice->items + slice->length - numAfter);
+  slice->maxHoles += around->maxHoles;
+  around->length = 0;
+  heap.release(gapped);
+  return slice;
 }
 
 List *Lists::putSlice(List *list, Value from, Value to, List *slice) {
@@ -322,8 +388,12 @@ List *Lists::putSlice(List *list, Value from, Value to, List *slice) {
   if (slice->length != end - begin)
     fail({}, fmt::format("the slice {} .. {} was borrowed with {}, but comes back with {}", begin,
                          end, countOf(end - begin, "element"), slice->length));
+  if (list->kind == ObjectKind::Gapped && list->references == 1 && list->gapBegin == begin &&
+      list->base->length + slice->length == list->length)
+    return putMost(list, slice);
   list = makeWritable(list);
   aboutToChange(list, begin, end);
+  list->maxHoles -= end - begin;
   // Only the holes that `takeSlice` left are overwritten.
   drain(slice, list->items + begin);
   return list;

@@ -41,7 +41,17 @@ public:
   List *set(List *list, Value index, Value element) {
     if (!list->isUniqueArray() || !holds(list, index))
       list = prepareElement(list, index);
-    heap.release(std::exchange(list->items[index.small()], element));
+    // Only a truth value is replaced by one. Not to read it spares the wait for a cache miss.
+    if (element.is(Value::Tag::Bool))
+      list->items[index.small()] = element;
+    else
+      heap.release(std::exchange(list->items[index.small()], element));
+    return list;
+  }
+  /// Fills the hole that `take` left.
+  List *put(List *list, Value index, Value element) {
+    list = set(list, index, element);
+    --list->maxHoles;
     return list;
   }
   /// Leaves a hole.
@@ -51,6 +61,7 @@ public:
     element = std::exchange(list->items[index.small()], Value::hole());
     if (element == Value::hole())
       failBorrowed(index.small());
+    ++list->maxHoles;
     return list;
   }
 
@@ -62,7 +73,7 @@ public:
   List *reverse(List *list);
   List *slice(List *list, Value from, Value to);
   std::pair<List *, List *> splitAt(Value count, List *list);
-  /// Gives the list, with holes, and the slice.
+  /// Gives the list, with holes, and the slice. It moves the slice or the rest, whichever is less.
   std::pair<List *, List *> takeSlice(List *list, Value from, Value to);
   List *putSlice(List *list, Value from, Value to, List *slice);
 
@@ -90,8 +101,15 @@ private:
   Value atSlowly(List *list, Value index);
   List *prepareElement(List *list, Value index);
 
+  List *concatenate(List *front, List *back);
+  static void requireNoHole(const List *list, uint32_t from, uint32_t to);
+  std::pair<List *, List *> takeMost(List *list, uint32_t from, uint32_t to);
+  List *putMost(List *gapped, List *slice);
+
+  /// Turns a Cell or a Gapped list into an Array.
   void flatten(List *list);
-  void spendOn(size_t elements) { steps.spend(elements / 2); }
+  void fillGap(List *list);
+  void spendOn(size_t elements) { steps.spend(elements / 4); }
   /// The same list as an Array or Watched list with one reference.
   List *makeWritable(List *list);
   /// Must precede any change to these places of a writable list.

@@ -57,7 +57,7 @@ private:
     const Value value = task.value;
     if (!value.isObject() && !value.isSmall()) {
       text += nameOf(value);
-    } else if (value.isSmall() || value.object()->kind == ObjectKind::Scalar) {
+    } else if (value.isSmall() || value.object()->isScalar()) {
       printScalar(task);
     } else if (value.object()->isList()) {
       pending.push_back({"[", value, task.type, Role::ListRest});
@@ -102,8 +102,7 @@ private:
         scalar = Angle(*integer);
     const std::string spelled = core::toString(scalar, angles);
     const bool isAtom =
-        spelled.front() == '"' ||
-        (spelled.front() != '-' && spelled.find_first_of(" */") == std::string::npos);
+        spelled.front() == '"' || spelled.find_first_of("-+*/") == std::string::npos;
     if (task.role == Role::Field && !isAtom)
       parenthesize();
     text += spelled;

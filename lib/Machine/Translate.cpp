@@ -157,7 +157,7 @@ const Bundle *Translator::translateStep(const Term &term, Position position) {
   case TermKind::Unit:
     return constant(Value::unit());
   case TermKind::Literal:
-    return constant(code.heap.fromScalar(program.literals[term.index]));
+    return constant(code.heap.fromScalar(core::Scalar(program.literals[term.index])));
   case TermKind::Global:
     return mention(term, position);
   case TermKind::If:

@@ -29,7 +29,7 @@ const Bundle *Translator::apply(const Term &term) {
   flow.spread(wires, pattern, operands);
   const Op forOneQubit = info.hasAngle ? Op::Rotation1 : Op::Gate1;
   flow.add(static_cast<Op>(static_cast<unsigned>(forOneQubit) + info.numQubits - 1), operands, 0,
-           static_cast<uint16_t>(*kind));
+           static_cast<uint16_t>(*kind), term.range.begin.offset);
   llvm::ArrayRef<Slot> qubits = llvm::ArrayRef(operands).take_back(info.numQubits);
   for (const Slot qubit : qubits)
     flow.factsOf(qubit).isPlain = true;

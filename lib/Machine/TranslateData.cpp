@@ -123,6 +123,17 @@ Slot Translator::division(Op general, Op byConstant, Slot dividend, Slot divisor
   return node.results[0];
 }
 
+const Bundle *Translator::arithmeticOnReals(const Term &term) {
+  auto converts = [](const Term *operand) { return primitiveOf(*operand) == Primitive::ToReal; };
+  if (primitiveOf(term) > Primitive::Divide || llvm::none_of(term.children, converts))
+    return nullptr;
+  Slots operands;
+  for (const Term *operand : term.children)
+    operands.push_back(slotOf(converts(operand) ? operand->children[0] : operand));
+  locate(term);
+  return flow.single(flow.compute(Op::BinaryOnReals, operands, term.index));
+}
+
 const Bundle *Translator::primitive(const Term &term) {
   const auto kind = static_cast<Primitive>(term.index);
   if (kind == Primitive::Not || outcomesOf(term) != 0) {
@@ -130,6 +141,8 @@ const Bundle *Translator::primitive(const Term &term) {
     return flow.branch(
         2, [&](size_t arm) { return constant(Value::ofBool((arm == 0) != isNegated)); });
   }
+  if (const Bundle *result = arithmeticOnReals(term))
+    return result;
   const Slots operands = slotsOf(term.children);
   locate(term);
   auto asPair = [&](const Node &node) {

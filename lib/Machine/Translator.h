@@ -55,6 +55,8 @@ private:
   const Bundle *length(const Term &term);
   const Bundle *construct(const Term &term);
   const Bundle *primitive(const Term &term);
+  /// Null unless it is one of + - * / with a `to_real` on an operand, which then is left out.
+  const Bundle *arithmeticOnReals(const Term &term);
   Slot arithmetic(Op general, Op withConstant, Slot left, Slot right);
   Slot division(Op general, Op byConstant, Slot dividend, Slot divisor);
 

@@ -10,6 +10,7 @@ struct Object;
 struct Record;
 struct List;
 struct BoxedScalar;
+enum class ObjectKind : uint8_t;
 
 /// The low two bits are 00 for an integer of 62 bits, 01 for an object, and 10 for anything else,
 /// which then has a Tag in its low byte and a payload in its high half. A Value is a plain word:
@@ -67,6 +68,8 @@ struct Value {
   Record *record() const;
   List *list() const;
   BoxedScalar *boxedScalar() const;
+  bool is(ObjectKind kind) const;
+  double doubleValue() const;
 };
 
 enum class ObjectKind : uint8_t {
@@ -78,6 +81,8 @@ enum class ObjectKind : uint8_t {
   View,
   /// A list that is one element and another list.
   Cell,
+  /// A list that is mostly one run of holes, and keeps only the elements around it.
+  Gapped,
   /// A list whose storage is on loan. Nothing but the end of the block looks at it.
   Lent,
   Pair,
@@ -87,6 +92,8 @@ enum class ObjectKind : uint8_t {
   Closure,
   /// A `lift` of anything but a function.
   Thunk,
+  /// A Real that is not exact, and depends on no input.
+  Double,
   Scalar,
 };
 
@@ -95,6 +102,7 @@ struct Object {
   ObjectKind kind;
 
   bool isList() const { return kind <= ObjectKind::Lent; }
+  bool isScalar() const { return kind >= ObjectKind::Double; }
 };
 
 /// A Pair, Data, Closure or Thunk. The fields follow it in memory.
@@ -113,36 +121,50 @@ struct List : Object {
   uint32_t length;
   uint32_t capacity;
   union {
-    /// The first element, unless this is a Cell.
+    /// The first element, unless this is a Cell or Gapped.
     Value *items;
     Value head;
+    uint32_t gapBegin;
   };
   union {
     /// Of an Array or Watched list: room for `capacity` elements, around the items.
     Value *storage;
-    /// The list that a View shows a part of, or the tail of a Cell.
+    /// The list that a View shows a part of, the tail of a Cell, or what is around a gap.
     List *base;
   };
   /// Of a Watched or Lent list.
   Journal *journal;
+  /// It has no more holes than this, so a long slice can be borrowed without a search for one.
+  uint32_t maxHoles = unknownHoles;
+
+  static constexpr uint32_t unknownHoles = 1 << 30;
 
   bool hasItems() const { return kind <= ObjectKind::View; }
   /// Whether its one holder may change it with no further ado.
   bool isUniqueArray() const { return references == 1 && kind == ObjectKind::Array; }
 };
 
-/// A large integer, a Real or a string.
+struct BoxedDouble : Object {
+  double number;
+};
+
+/// A large integer, any other Real, or a string.
 struct BoxedScalar : Object {
   core::Scalar scalar;
   /// Set once a gate has taken it as its angle.
   std::optional<AngleId> angle;
   /// About how many words of digits or text it holds.
   uint32_t weight = 0;
+  /// Set once it has been an operand beside a double.
+  std::optional<double> nearestDouble;
 };
 
 inline Record *Value::record() const { return static_cast<Record *>(object()); }
 inline List *Value::list() const { return static_cast<List *>(object()); }
 inline BoxedScalar *Value::boxedScalar() const { return static_cast<BoxedScalar *>(object()); }
+
+inline bool Value::is(ObjectKind kind) const { return isObject() && object()->kind == kind; }
+inline double Value::doubleValue() const { return static_cast<BoxedDouble *>(object())->number; }
 
 inline Value retain(Value value) {
   if (value.isObject())

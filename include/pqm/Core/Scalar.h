@@ -16,6 +16,9 @@ constexpr bool isScalarPrimitive(Primitive primitive) { return primitive <= Prim
 
 /// Throws a CompileError without a place, whose message shows the operands.
 Scalar evaluateScalar(Primitive primitive, llvm::ArrayRef<Scalar> operands, AngleTable &angles);
+/// The same, for operands that lie apart.
+Scalar evaluateScalar(Primitive primitive, llvm::ArrayRef<const Scalar *> operands,
+                      AngleTable &angles);
 
 /// As `--eval` prints it.
 std::string toString(const Scalar &value, const AngleTable &angles);
