@@ -83,7 +83,7 @@ Real sineOfHalfTurns(Int top, const Int &bottom) {
 
 /// The arc sine, where it is a multiple of pi.
 std::optional<Real> exactArcSine(const Real &value) {
-  const Real size = magnitudeOf(value);
+  Real size = magnitudeOf(value);
   if (compare(size, Int(1)) > 0)
     fail({}, "the operand must lie between -1 and 1");
   if (isExactZero(size))

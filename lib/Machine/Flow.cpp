@@ -133,7 +133,7 @@ void FlowBuilder::recur(const Bundle *state) {
 
 Slot FlowBuilder::put(Slot list, Slot index, Slot element) {
   constexpr size_t maxDistance = 6;
-  std::vector<Node> &nodes = current->nodes;
+  auto &nodes = current->nodes;
   size_t after = nodes.size();
   while (after > 0 && nodes.size() - after < maxDistance &&
          (appendsGate(nodes[after - 1].step.op) || peeks(nodes[after - 1].step.op)))

@@ -19,16 +19,7 @@ struct Operand {
   Operand(Slot slot) : slot(slot) {}
 };
 
-struct Node;
-
-/// It ends in a Yield to the node that it is an arm of, a Recur, a Return or a tail call, unless
-/// all arms of its last node end in the latter three.
-struct Block {
-  std::vector<Slot> parameters;
-  std::vector<Node> nodes;
-  /// Set by `findLastUses`: what is live on entry, but of no use here.
-  std::vector<Slot> unneeded;
-};
+struct Block;
 
 /// A step whose registers are still to be chosen. A test has an arm for each outcome; a Loop has
 /// its body, whose parameters start as the Loop's operands, and in `d` the first slot inside it.
@@ -39,6 +30,16 @@ struct Node {
   std::vector<Block> arms;
   /// Set by `findLastUses`: what dies inside the arms of a test, and what is dead after the node.
   std::vector<Slot> endingInArms;
+  std::vector<Slot> unneeded;
+};
+
+/// It ends in a Yield to the node that it is an arm of, a Recur, a Return or a tail call, unless
+/// all arms of its last node end in the latter three.
+struct Block {
+  std::vector<Slot> parameters;
+  /// Unlike a std::vector, it moves nodes as it grows, and does not copy their arms.
+  llvm::SmallVector<Node, 0> nodes;
+  /// Set by `findLastUses`: what is live on entry, but of no use here.
   std::vector<Slot> unneeded;
 };
 

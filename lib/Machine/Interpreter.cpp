@@ -304,6 +304,7 @@ Value interpret(Runtime &runtime, FunctionId function) {
   labels[static_cast<size_t>(Op::Halt)] = &&halt;
 #define STEP(op, action) labels[static_cast<size_t>(Op::op)] = &&do##op;
 #include "Dispatch.def"
+  // NOLINTNEXTLINE(bugprone-macro-parentheses): it is a statement
 #define NEXT_STEP goto *labels[static_cast<size_t>(interpreter.step->op)]
   try {
     NEXT_STEP;

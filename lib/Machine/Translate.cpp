@@ -199,8 +199,11 @@ const Bundle *Translator::translateStep(const Term &term, Position position) {
 }
 
 const Bundle *Translator::branching(const Term &term, Position position) {
-  // Branches may share a subterm. To copy its tests each time could take exponential room.
-  if (!translatedBranches.insert(&term).second &&
+  // A shared subterm becomes a function, since copies of its tests could take exponential room.
+  // So does the rest of a very long chain of tests, which bounds the recursion here.
+  constexpr unsigned maxBranchDepth = 20'000;
+  const llvm::SaveAndRestore outer(branchDepth, branchDepth + 1);
+  if ((!translatedBranches.insert(&term).second || branchDepth == maxBranchDepth) &&
       !code.sourceOf(code.closure(&term)).hasFreeRecur) {
     const Slot thunk = makeClosure(term)->slot;
     flow.setSite(0, true);

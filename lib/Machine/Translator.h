@@ -82,6 +82,7 @@ private:
   FlowBuilder flow;
   llvm::DenseMap<core::VarId, const Bundle *> variables;
   llvm::DenseSet<const Term *> translatedBranches;
+  unsigned branchDepth = 0;
   const Term *innermostLoop = nullptr;
   const Bundle *resultPattern = FlowBuilder::anySlot();
 };
