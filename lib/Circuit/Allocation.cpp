@@ -4,7 +4,9 @@
 
 #include "llvm/ADT/STLExtras.h"
 
-namespace pqm {
+#include <numeric>
+
+namespace pqm::circuit {
 
 namespace {
 
@@ -259,4 +261,4 @@ void RoutineBuilder::placeResult(WireSlots &outputs) {
   netlist.numResultBits = outputs.bits.size();
 }
 
-} // namespace pqm
+} // namespace pqm::circuit

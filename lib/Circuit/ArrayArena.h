@@ -6,7 +6,7 @@
 
 #include <deque>
 
-namespace pqm {
+namespace pqm::circuit {
 
 /// Grows by realloc, which moves a large array without copying it.
 template <typename T> using Buffer = llvm::SmallVector<T, 0>;
@@ -32,4 +32,4 @@ private:
   std::deque<Buffer<T>> adopted;
 };
 
-} // namespace pqm
+} // namespace pqm::circuit

@@ -10,7 +10,7 @@
 
 #include <bit>
 
-namespace pqm {
+namespace pqm::circuit {
 
 using enum OpKind;
 
@@ -246,4 +246,4 @@ void emitBorrowingRotation(RoutineBuilder &out, AngleTable &angles, OpKind kind,
   borrower.finish();
 }
 
-} // namespace pqm
+} // namespace pqm::circuit

@@ -6,6 +6,8 @@
 
 namespace pqm {
 
+using namespace circuit;
+
 namespace {
 
 enum class BlockKind : uint8_t { Box, Control, Inverse, Repeat, Compute, Do };
@@ -66,7 +68,7 @@ constexpr unsigned mostDoublings = 3;
 } // namespace
 
 struct CircuitBuilder::State {
-  State(CircuitStore::Storage &into, Room &forGates) : storage(into), room(forGates) {}
+  State(Storage &into, Room &forGates) : storage(into), room(forGates) {}
 
   /// Sets aside room for as many gates again as the run has, so short runs pay nothing for it.
   void makeRoom() {
@@ -186,7 +188,7 @@ struct CircuitBuilder::State {
     box->draft.nodes[block.start.nodes - 1].link = box->draft.nodes.size() - 1;
   }
 
-  CircuitStore::Storage &storage;
+  Storage &storage;
   Room &room;
   /// The first `depth` are open. The others keep their buffers for the next.
   std::deque<OpenBox> boxes;

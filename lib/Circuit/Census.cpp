@@ -9,7 +9,7 @@
 
 #include <numbers>
 
-namespace pqm {
+namespace pqm::circuit {
 
 namespace {
 
@@ -174,7 +174,7 @@ void addTimes(Census &census, Tally tally, const Int &times) {
 
 class HierarchyCounter {
 public:
-  HierarchyCounter(const Netlist::Lowered &counted, const Target &target, AngleTable &angles)
+  HierarchyCounter(const RoutineTable &counted, const Target &target, AngleTable &angles)
       : netlist(counted), tallier(target, angles), runs(counted.routines.size()) {
     runs.back() = 1;
     for (size_t index = runs.size(); index-- > 0;) {
@@ -245,7 +245,7 @@ private:
     return part;
   }
 
-  const Netlist::Lowered &netlist;
+  const RoutineTable &netlist;
   Tallier tallier;
   /// For each routine: how often it runs, and what one run costs.
   std::vector<Int> runs;
@@ -256,7 +256,7 @@ private:
 } // namespace
 
 Census takeCensus(const Netlist &netlist, const Target &target, AngleTable &angles) {
-  const Netlist::Lowered &lowered = netlist.lowered();
+  const RoutineTable &lowered = netlist.lowered();
   Census census = HierarchyCounter(lowered, target, angles).count();
   census.qubits = lowered.numQubits();
   census.bits = lowered.root().bits.size;
@@ -295,4 +295,4 @@ std::vector<Part> findParts(const Netlist &netlist, const Target &target, AngleT
   }
 }
 
-} // namespace pqm
+} // namespace pqm::circuit

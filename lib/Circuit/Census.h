@@ -4,7 +4,7 @@
 #include "pqm/Circuit/Decompose.h"
 #include "pqm/Circuit/Netlist.h"
 
-namespace pqm {
+namespace pqm::circuit {
 
 /// The measures that every report has.
 template <typename Number> struct CostOf {
@@ -39,4 +39,4 @@ Census takeCensus(const Netlist &netlist, const Target &target, AngleTable &angl
 Census takeCensus(const FlatCircuit &circuit, const Target &target, AngleTable &angles);
 std::vector<Part> findParts(const Netlist &netlist, const Target &target, AngleTable &angles);
 
-} // namespace pqm
+} // namespace pqm::circuit

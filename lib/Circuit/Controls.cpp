@@ -3,7 +3,7 @@
 
 #include "llvm/ADT/STLExtras.h"
 
-namespace pqm {
+namespace pqm::circuit {
 
 using enum OpKind;
 
@@ -232,4 +232,4 @@ void ControlStack::emitSwap(llvm::ArrayRef<Slot> own, Slot first, Slot second) {
   out->emit(CX, second, first);
 }
 
-} // namespace pqm
+} // namespace pqm::circuit

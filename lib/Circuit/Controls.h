@@ -3,7 +3,7 @@
 
 #include "RoutineBuilder.h"
 
-namespace pqm {
+namespace pqm::circuit {
 
 struct Literal {
   Slot slot = 0;
@@ -88,4 +88,4 @@ void emitBorrowingPhase(RoutineBuilder &out, AngleTable &angles, llvm::ArrayRef<
 void emitBorrowingRotation(RoutineBuilder &out, AngleTable &angles, OpKind kind, AngleId angle,
                            llvm::ArrayRef<Slot> controls, Slot target);
 
-} // namespace pqm
+} // namespace pqm::circuit

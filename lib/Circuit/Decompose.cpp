@@ -11,6 +11,8 @@
 
 namespace pqm {
 
+using namespace circuit;
+
 namespace {
 
 using Steps = llvm::SmallVector<RecipeStep, 4>;

@@ -1,7 +1,7 @@
 // Writes the arrays of a box, and hands them to the store.
 #include "Draft.h"
 
-namespace pqm {
+namespace pqm::circuit {
 
 Draft::Mark Draft::mark() const {
   auto sizeOf = [](const auto &array) { return static_cast<uint32_t>(array.size()); };
@@ -33,8 +33,8 @@ void Draft::addCall(Call call, bool inverted, CallWires callWires, const Box &ca
   calls.push_back(std::move(call));
 }
 
-BoxId CircuitStore::Storage::add(Box header, Draft &draft) {
-  constexpr size_t nodesPerBox = sizeof(Box) / sizeof(Node);
+BoxId Storage::add(Box header, Draft &draft) {
+  constexpr size_t nodesPerBox = 10;
   countOther(nodesPerBox + draft.outputs.size() / 4, header.where.begin);
   header.keepsWires = draft.outputs.size() == header.numInputs;
   for (uint32_t index = 0; header.keepsWires && index < header.numInputs; ++index)
@@ -49,7 +49,7 @@ BoxId CircuitStore::Storage::add(Box header, Draft &draft) {
   return static_cast<BoxId>(boxes.size() - 1);
 }
 
-const Shape *CircuitStore::Storage::intern(Shape shape) {
+const Shape *Storage::intern(Shape shape) {
   uint64_t hash = 0;
   for (const Shape::Node &node : shape.nodes)
     hash = hash * 1'000'003 + uint64_t{node.length} * 8 + static_cast<unsigned>(node.kind) + 1;
@@ -59,13 +59,13 @@ const Shape *CircuitStore::Storage::intern(Shape shape) {
   return &shapesByHash.emplace(hash, std::move(shape))->second;
 }
 
-void CircuitStore::Storage::countOther(size_t count, SourceLoc loc) {
+void Storage::countOther(size_t count, SourceLoc loc) {
   numOthers += count;
   if (numOthers > std::max(limits.maxGates, Limits().maxGates))
     failTooLarge(loc);
 }
 
-void CircuitStore::Storage::failTooLarge(SourceLoc loc) const {
+void Storage::failTooLarge(SourceLoc loc) const {
   fail(Diagnostic(loc,
                   fmt::format("the circuit needs more than {} stored operations", limits.maxGates))
            .help("`--max-gates` raises this limit; a `box` or a `repeat` is stored only once"));
@@ -102,4 +102,4 @@ llvm::StringRef describeIrreversible(OpKind kind) {
   }
 }
 
-} // namespace pqm
+} // namespace pqm::circuit

@@ -11,7 +11,7 @@
 #include <deque>
 #include <map>
 
-namespace pqm {
+namespace pqm::circuit {
 
 /// The arrays of a Box, while they grow.
 struct Draft {
@@ -44,7 +44,7 @@ struct Draft {
   void addCall(Call call, bool inverted, CallWires callWires, const Box &callee, SourceLoc loc);
 };
 
-struct CircuitStore::Storage {
+struct Storage {
   explicit Storage(const Limits &given) : limits(given) {}
 
   const Box &operator[](BoxId id) const { return boxes[static_cast<uint32_t>(id)]; }
@@ -83,7 +83,7 @@ private:
 /// Replaces the body of `draft` since `start`, which holds only whole blocks, by `count` calls of
 /// a new box on just the wires that it touches. The time follows the size of that body.
 void outline(Draft &draft, const Draft::Mark &start, const Effects &effects, const Int &count,
-             SourceRange where, CircuitStore::Storage &storage);
+             SourceRange where, Storage &storage);
 
 /// How effects combine.
 Effects inSequence(Effects first, const Effects &second);
@@ -93,4 +93,8 @@ Effects conjugated(const Effects &compute, const Effects &body);
 /// "a measurement", "a reset", ...
 llvm::StringRef describeIrreversible(OpKind kind);
 
-} // namespace pqm
+} // namespace pqm::circuit
+
+struct pqm::CircuitStore::Storage : circuit::Storage {
+  using circuit::Storage::Storage;
+};

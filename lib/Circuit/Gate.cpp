@@ -9,6 +9,8 @@
 
 namespace pqm {
 
+using namespace circuit;
+
 using enum OpKind;
 
 namespace {
@@ -245,7 +247,7 @@ llvm::SmallVector<std::complex<double>, 16> gateMatrix(OpKind kind, double angle
   return withControls(matrix, size_t{1} << infoOf(base).numQubits, numControls);
 }
 
-llvm::ArrayRef<Recipe> allRecipes() {
+llvm::ArrayRef<Recipe> circuit::allRecipes() {
   static const std::vector<Recipe> recipes = makeRecipes();
   return recipes;
 }

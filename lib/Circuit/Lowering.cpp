@@ -6,7 +6,9 @@
 
 #include "llvm/ADT/STLExtras.h"
 
-namespace pqm {
+#include <numeric>
+
+namespace pqm::circuit {
 
 namespace {
 
@@ -71,7 +73,7 @@ unsigned operandsShared(const Instruction &gate, const Instruction &next) {
 /// Lowers one variant of one box.
 class BoxLowerer {
 public:
-  BoxLowerer(Netlist::Lowered &into, const Variant &which, bool root)
+  BoxLowerer(RoutineTable &into, const Variant &which, bool root)
       : variant(which), netlist(into), box(into.store[which.box]), isRoot(root),
         out(into, headerOf(box, which), root), slots(box.isBit.size(), noSlot) {
     Slot numQubits = 0, numBits = 0;
@@ -302,6 +304,13 @@ private:
     if (node.flag)
       emitGate(Instruction::make(OpKind::X, slots[node.first]));
     controls().settle();
+    if (netlist.options.testsEveryPromise && !controls().empty() &&
+        out.isOuter(slots[node.first])) {
+      Slot witness = out.takeAncilla();
+      controls().emit(Instruction::make(OpKind::CX, slots[node.first], witness));
+      out.releaseAncilla(witness);
+      controls().settle();
+    }
     out.terminate(releaseSlot(node.first));
   }
 
@@ -450,7 +459,7 @@ private:
     Slot previous = noSlot;
   };
 
-  Netlist::Lowered &netlist;
+  RoutineTable &netlist;
   const Box &box;
   const bool isRoot;
   RoutineBuilder out;
@@ -473,7 +482,7 @@ private:
 
 } // namespace
 
-void lowerHierarchy(Netlist::Lowered &netlist, BoxId root) {
+void lowerHierarchy(RoutineTable &netlist, BoxId root) {
   LoweredVariants lowered;
   std::deque<BoxLowerer> pending;
   pending.emplace_back(netlist, Variant{root}, /*root=*/true);
@@ -490,4 +499,4 @@ void lowerHierarchy(Netlist::Lowered &netlist, BoxId root) {
   }
 }
 
-} // namespace pqm
+} // namespace pqm::circuit

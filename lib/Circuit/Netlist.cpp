@@ -8,6 +8,8 @@
 
 namespace pqm {
 
+using namespace circuit;
+
 namespace {
 
 class SinkVisitor final : public NetlistVisitor {
@@ -28,7 +30,7 @@ std::string abbreviate(const Int &count) {
 }
 
 /// An error at the step of the root that contributes the most to `total`.
-Diagnostic blameLargest(const Netlist::Lowered &netlist, const Int Routine::*total,
+Diagnostic blameLargest(const RoutineTable &netlist, const Int Routine::*total,
                         std::string message) {
   SourceLoc largestLoc;
   Int largest = 0;
@@ -49,7 +51,7 @@ Diagnostic blameLargest(const Netlist::Lowered &netlist, const Int Routine::*tot
   return error;
 }
 
-void requireFewEnoughWires(const Netlist::Lowered &netlist) {
+void requireFewEnoughWires(const RoutineTable &netlist) {
   if (netlist.numQubits() <= int64_t{limit::qubits})
     return;
   Diagnostic error =
@@ -63,7 +65,7 @@ void requireFewEnoughWires(const Netlist::Lowered &netlist) {
 
 } // namespace
 
-void failTooManyGates(const Netlist::Lowered &netlist) {
+void circuit::failTooManyGates(const RoutineTable &netlist) {
   const Routine &root = netlist.root();
   uint64_t most = netlist.store.limits().maxGates;
   bool forOperations = root.numOperations > Int::fromUnsigned(most);
@@ -79,7 +81,7 @@ void failTooManyGates(const Netlist::Lowered &netlist) {
                  "repeats as loops"));
 }
 
-uint64_t mostInstructions(const Limits &limits) {
+uint64_t circuit::mostInstructions(const Limits &limits) {
   constexpr uint64_t perOperation = 4;
   return llvm::SaturatingMultiply(std::max(limits.maxGates, Limits().maxGates), perOperation);
 }

@@ -3,7 +3,7 @@
 
 #include "llvm/ADT/STLExtras.h"
 
-namespace pqm {
+namespace pqm::circuit {
 
 namespace {
 
@@ -52,8 +52,7 @@ template <typename Visit> void forEachLabel(Draft &draft, Visit visit) {
 }
 
 /// Which labels are live after the body of `part`, whose first `numInputs` labels are its inputs.
-std::vector<bool> liveAtEnd(const Draft &part, size_t numInputs,
-                            const CircuitStore::Storage &storage) {
+std::vector<bool> liveAtEnd(const Draft &part, size_t numInputs, const Storage &storage) {
   std::vector<bool> live(part.isBit.size());
   std::fill_n(live.begin(), numInputs, true);
   for (size_t index = 0; index < part.nodes.size(); ++index) {
@@ -78,7 +77,7 @@ std::vector<bool> liveAtEnd(const Draft &part, size_t numInputs,
 } // namespace
 
 void outline(Draft &draft, const Draft::Mark &start, const Effects &effects, const Int &count,
-             SourceRange where, CircuitStore::Storage &storage) {
+             SourceRange where, Storage &storage) {
   Draft &part = storage.scratch;
   copyTail(draft, start, part);
   draft.cutBackTo(start);
@@ -113,4 +112,4 @@ void outline(Draft &draft, const Draft::Mark &start, const Effects &effects, con
   draft.addCall({box, count}, /*inverted=*/false, {inputs, outputs}, storage[box], where.begin);
 }
 
-} // namespace pqm
+} // namespace pqm::circuit

@@ -7,7 +7,7 @@
 
 #include <vector>
 
-namespace pqm {
+namespace pqm::circuit {
 
 /// An angle in terms of the one that is being decomposed: halves * theta/2 + quarters * pi/4.
 struct AngleForm {
@@ -35,4 +35,4 @@ struct Recipe {
 /// Among recipes of equal cost, the earliest is preferred.
 llvm::ArrayRef<Recipe> allRecipes();
 
-} // namespace pqm
+} // namespace pqm::circuit

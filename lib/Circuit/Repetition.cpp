@@ -4,7 +4,7 @@
 
 #include "llvm/ADT/Sequence.h"
 
-namespace pqm {
+namespace pqm::circuit {
 
 namespace {
 
@@ -35,7 +35,7 @@ Int periodOf(const Frame &frame) {
 
 class Repeater {
 public:
-  Repeater(Netlist::Lowered &into, SourceLoc where) : netlist(into), loc(where) {}
+  Repeater(RoutineTable &into, SourceLoc where) : netlist(into), loc(where) {}
 
   Repetition run(Repetition whole) {
     const Routine &body = netlist[whole.routine];
@@ -89,14 +89,14 @@ private:
     return builder.finish(wires);
   }
 
-  Netlist::Lowered &netlist;
+  RoutineTable &netlist;
   SourceLoc loc;
 };
 
 } // namespace
 
-Repetition makeRepeatable(Netlist::Lowered &netlist, Repetition repetition, SourceLoc loc) {
+Repetition makeRepeatable(RoutineTable &netlist, Repetition repetition, SourceLoc loc) {
   return repetition.count == 1 ? repetition : Repeater(netlist, loc).run(std::move(repetition));
 }
 
-} // namespace pqm
+} // namespace pqm::circuit

@@ -8,7 +8,7 @@
 #include "ArrayArena.h"
 #include "pqm/Circuit/Netlist.h"
 
-namespace pqm {
+namespace pqm::circuit {
 
 using Slot = uint32_t;
 inline constexpr Slot noSlot = ~Slot{0};
@@ -95,8 +95,8 @@ struct Routine {
   }
 };
 
-struct Netlist::Lowered {
-  Lowered(CircuitStore &from, LowerOptions given) : store(from), options(std::move(given)) {}
+struct RoutineTable {
+  RoutineTable(CircuitStore &from, LowerOptions given) : store(from), options(std::move(given)) {}
 
   const Routine &operator[](RoutineId id) const { return routines[static_cast<uint32_t>(id)]; }
   Routine &operator[](RoutineId id) { return routines[static_cast<uint32_t>(id)]; }
@@ -124,7 +124,7 @@ struct Netlist::Lowered {
 };
 
 /// Fills the netlist with the routines that `root` needs, and numbers its wires.
-void lowerHierarchy(Netlist::Lowered &netlist, BoxId root);
+void lowerHierarchy(RoutineTable &netlist, BoxId root);
 
 /// A routine that is to be run `count` times in a row; if more than once, it can be as a loop.
 struct Repetition {
@@ -133,6 +133,10 @@ struct Repetition {
 };
 
 /// The same as `repetition`, even if the routine permutes its wires or uses up qubits.
-Repetition makeRepeatable(Netlist::Lowered &netlist, Repetition repetition, SourceLoc loc);
+Repetition makeRepeatable(RoutineTable &netlist, Repetition repetition, SourceLoc loc);
 
-} // namespace pqm
+} // namespace pqm::circuit
+
+struct pqm::Netlist::Lowered : circuit::RoutineTable {
+  using RoutineTable::RoutineTable;
+};

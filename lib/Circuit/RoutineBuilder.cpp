@@ -3,7 +3,7 @@
 
 #include "llvm/ADT/STLExtras.h"
 
-namespace pqm {
+namespace pqm::circuit {
 
 namespace {
 
@@ -16,7 +16,7 @@ bool countsFromZero(llvm::ArrayRef<Slot> slots) {
 
 } // namespace
 
-RoutineBuilder::RoutineBuilder(Netlist::Lowered &into, const Routine &header, bool root)
+RoutineBuilder::RoutineBuilder(RoutineTable &into, const Routine &header, bool root)
     : underQubitControl(header.isControlled), netlist(into), isRoot(root),
       qubits(header.qubits.numInputs), bits(header.bits.numInputs) {
   routine.name = header.name;
@@ -221,4 +221,4 @@ RoutineId RoutineBuilder::finish(const WireSlots &outputs) {
   return static_cast<RoutineId>(netlist.routines.size() - 1);
 }
 
-} // namespace pqm
+} // namespace pqm::circuit

@@ -5,7 +5,7 @@
 
 #include "llvm/ADT/DenseMap.h"
 
-namespace pqm {
+namespace pqm::circuit {
 
 /// The slots of a routine's inputs or outputs.
 struct WireSlots {
@@ -22,7 +22,7 @@ class RoutineBuilder {
 public:
   /// `header` gives the numbers of inputs, the name and the direction, and says whether the routine
   /// is controlled.
-  RoutineBuilder(Netlist::Lowered &into, const Routine &header, bool root);
+  RoutineBuilder(RoutineTable &into, const Routine &header, bool root);
 
   /// Ends the routine with its outputs in these slots.
   RoutineId finish(const WireSlots &outputs);
@@ -67,6 +67,8 @@ public:
   /// A region is a stretch whose wires must end in the slots where they began, because it may not
   /// run. The slots that are busy when it opens never become free within it.
   void openRegion() { regions.emplace_back(); }
+  /// Whether a busy slot was busy when the innermost region opened.
+  bool isOuter(Slot slot) const;
   using SwapFunction = llvm::function_ref<void(Slot, Slot)>;
   /// Swaps the wires that are out of place back into the slots where they began.
   void restoreRegion(llvm::MutableArrayRef<SlotMove> moves, SwapFunction swap);
@@ -96,7 +98,6 @@ private:
   Step &addStep(Step::Kind kind);
   bool isLastEmitted(const Condition &condition) const;
 
-  bool isOuter(Slot slot) const;
   void markInner(Slot slot);
   void claim(Slot slot);
   void freeQubit(Slot slot);
@@ -111,7 +112,7 @@ private:
   Frame finishFrame(SlotPool &pool, llvm::ArrayRef<Slot> outputs);
   std::optional<RoutineId> soleCallee() const;
 
-  Netlist::Lowered &netlist;
+  RoutineTable &netlist;
   Routine routine;
   const bool isRoot;
   Buffer<Step> steps;
@@ -131,4 +132,4 @@ private:
   std::optional<Condition> lastClosed;
 };
 
-} // namespace pqm
+} // namespace pqm::circuit

@@ -5,7 +5,7 @@
 
 #include <set>
 
-namespace pqm {
+namespace pqm::circuit {
 
 /// Gives out the lowest free slot, so that a frame is only as large as its peak of busy slots.
 /// Slots that come back in the order of a stack cost constant time, and others logarithmic.
@@ -64,4 +64,4 @@ private:
   std::set<Slot> gaps;
 };
 
-} // namespace pqm
+} // namespace pqm::circuit

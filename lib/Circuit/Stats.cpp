@@ -14,6 +14,8 @@
 
 namespace pqm {
 
+using namespace circuit;
+
 namespace {
 
 using Row = std::vector<std::string>;

@@ -3,7 +3,11 @@
 
 #include "llvm/ADT/STLExtras.h"
 
+#include <numeric>
+
 namespace pqm {
+
+using namespace circuit;
 
 namespace {
 
@@ -12,7 +16,7 @@ using WireList = llvm::SmallVector<Wire, 8>;
 /// Writes one such box.
 class Combinator {
 public:
-  Combinator(CircuitStore::Storage &into, const Shape *inputShape, SourceRange where)
+  Combinator(Storage &into, const Shape *inputShape, SourceRange where)
       : storage(into), draft(into.scratch) {
     header.inputShape = inputShape;
     header.where = where;
@@ -78,12 +82,11 @@ private:
     return labels;
   }
 
-  CircuitStore::Storage &storage;
+  Storage &storage;
   Draft &draft;
 };
 
-BoxId addPrimitive(CircuitStore::Storage &storage, llvm::ArrayRef<Instruction> gates,
-                   SourceRange where) {
+BoxId addPrimitive(Storage &storage, llvm::ArrayRef<Instruction> gates, SourceRange where) {
   unsigned numQubits = infoOf(gates.front().kind).numQubits;
   Shape shape;
   for (unsigned index = 1; index < numQubits; ++index)

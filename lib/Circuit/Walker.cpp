@@ -7,7 +7,9 @@
 
 #include "llvm/ADT/STLExtras.h"
 
-namespace pqm {
+#include <numeric>
+
+namespace pqm::circuit {
 
 namespace {
 
@@ -28,7 +30,7 @@ struct Activation {
 class Walker {
 public:
   /// Without a visitor, the walk only renews slots. `newQubits` are those that renewals take.
-  Walker(const Netlist::Lowered &walked, NetlistVisitor *given, llvm::ArrayRef<uint32_t> newQubits)
+  Walker(const RoutineTable &walked, NetlistVisitor *given, llvm::ArrayRef<uint32_t> newQubits)
       : netlist(walked), visitor(given), unusedQubits(newQubits),
         budget(mostInstructions(walked.store.limits())) {}
 
@@ -186,7 +188,7 @@ private:
     }
   }
 
-  const Netlist::Lowered &netlist;
+  const RoutineTable &netlist;
   NetlistVisitor *visitor;
   llvm::ArrayRef<uint32_t> unusedQubits;
   uint64_t budget;
@@ -204,7 +206,7 @@ std::vector<uint32_t> firstNumbers(size_t count) {
 
 /// The numbers of the qubits that the root's slots start with, and then of those that renewals
 /// take. What must be numbered just so are the qubits that the slots end with.
-std::vector<uint32_t> numberQubits(const Netlist::Lowered &netlist) {
+std::vector<uint32_t> numberQubits(const RoutineTable &netlist) {
   const Routine &root = netlist.root();
   if (!root.renews())
     return netlist.qubitNumbers;
@@ -224,7 +226,7 @@ std::vector<uint32_t> numberQubits(const Netlist::Lowered &netlist) {
 
 } // namespace
 
-void walkRoot(const Netlist::Lowered &netlist, NetlistVisitor &visitor) {
+void walkRoot(const RoutineTable &netlist, NetlistVisitor &visitor) {
   std::vector<uint32_t> numbers = numberQubits(netlist);
   llvm::MutableArrayRef<uint32_t> all(numbers);
   std::vector<uint32_t> bits = netlist.bitNumbers;
@@ -233,9 +235,9 @@ void walkRoot(const Netlist::Lowered &netlist, NetlistVisitor &visitor) {
       .run(root, all.take_front(root.qubits.size), bits);
 }
 
-void walkRoutine(const Netlist::Lowered &netlist, RoutineId routine, NetlistVisitor &visitor) {
+void walkRoutine(const RoutineTable &netlist, RoutineId routine, NetlistVisitor &visitor) {
   std::vector<uint32_t> qubits = firstNumbers(netlist[routine].qubits.size);
   Walker(netlist, &visitor, {}).run(netlist[routine], qubits, {});
 }
 
-} // namespace pqm
+} // namespace pqm::circuit

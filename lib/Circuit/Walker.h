@@ -3,15 +3,15 @@
 
 #include "Routine.h"
 
-namespace pqm {
+namespace pqm::circuit {
 
 /// Requires that the netlist's qubits are few enough to be numbered.
-void walkRoot(const Netlist::Lowered &netlist, NetlistVisitor &visitor);
+void walkRoot(const RoutineTable &netlist, NetlistVisitor &visitor);
 /// On the qubits 0, 1, ...
-void walkRoutine(const Netlist::Lowered &netlist, RoutineId routine, NetlistVisitor &visitor);
+void walkRoutine(const RoutineTable &netlist, RoutineId routine, NetlistVisitor &visitor);
 
 /// The bound on a walk, which includes the instructions that a file has no statement for.
 uint64_t mostInstructions(const Limits &limits);
-[[noreturn]] void failTooManyGates(const Netlist::Lowered &netlist);
+[[noreturn]] void failTooManyGates(const RoutineTable &netlist);
 
-} // namespace pqm
+} // namespace pqm::circuit

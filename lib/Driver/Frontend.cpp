@@ -65,6 +65,7 @@ Compilation::Compilation(const Options &options, SourceManager &sources, Diagnos
   writeOptions.decimalAngles = options.decimalAngles;
   lowerOptions.basis = writeOptions.basis;
   lowerOptions.reuse = static_cast<pqm::Reuse>(options.reuse);
+  lowerOptions.testsEveryPromise = options.emit == Emit::Outcomes;
 }
 
 void Compilation::run(llvm::raw_ostream &out) {

@@ -5,6 +5,8 @@
 
 #include "llvm/ADT/STLExtras.h"
 
+#include <numeric>
+
 namespace pqm::test {
 
 inline Shape qubitList(size_t length) {

@@ -6,6 +6,7 @@
 #include "pqm/Support/Diagnostic.h"
 
 #include <gtest/gtest.h>
+#include <numeric>
 
 namespace pqm::test {
 namespace {

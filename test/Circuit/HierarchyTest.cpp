@@ -85,7 +85,7 @@ bool checkRandomProgram(unsigned seed, Reuse reuse) {
   std::vector<Action> actions;
   BoxId box = ProgramGenerator(shop, seed, numVariables)
                   .program(firstWires(numVariables), seed % 2 * 3, actions);
-  Netlist netlist(shop.store, box, {reuse});
+  Netlist netlist(shop.store, box, {.reuse = reuse, .testsEveryPromise = seed % 5 == 0});
   FlatCircuit flat = netlist.flatten();
   expectCountsMatch(netlist, flat, shop.store.angles, seed % 3 == 0 ? Basis::Nam : Basis::Std);
   expectStructureMatches(netlist, flat);

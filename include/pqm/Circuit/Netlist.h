@@ -18,6 +18,9 @@ struct LowerOptions {
   std::optional<Layout> fixedLayout;
   /// With `clifford-t`, a controlled T goes through an ancilla, as it has no exact form without.
   Basis basis = Basis::Std;
+  /// For simulation: where a `qterm` holds only under its controls, adds gates that bring it to a
+  /// Term on an ancilla.
+  bool testsEveryPromise = false;
 };
 
 /// A lowered box, in one direction and under one number of controls. A routine calls only those
