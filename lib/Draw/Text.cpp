@@ -61,6 +61,15 @@ std::string captionOf(const Item &item) {
   return caption;
 }
 
+/// Small digits are not taken for a part of the caption beside them.
+std::string inSubscript(int32_t number) {
+  constexpr std::array digits = {"₀", "₁", "₂", "₃", "₄", "₅", "₆", "₇", "₈", "₉"};
+  std::string text;
+  for (char digit : std::to_string(number))
+    text += digits[digit - '0'];
+  return text;
+}
+
 int portWidth(const Item &item) {
   int32_t highest = item.highestPort();
   return highest < 0 ? 0 : static_cast<int>(std::to_string(highest).size());
@@ -240,7 +249,7 @@ private:
       line.put(left, pick(grid.columns[column].before[pin.row], "│", "┤", "╡"));
       line.put(right, pick(pin.after, "│", "├", "╞"));
       if (pin.port >= 0)
-        line.put(left + 1, std::to_string(pin.port));
+        line.put(left + 1, inSubscript(pin.port));
     }
     std::string caption = captionOf(item);
     lines[wireLine[pins[(pins.size() - 1) / 2].row]].put(

@@ -7,6 +7,7 @@
 
 #include <functional>
 #include <map>
+#include <numeric>
 #include <set>
 
 namespace pqm::draw {
@@ -24,7 +25,12 @@ struct Scope {
   RowsByLabel rowOf;
 };
 
-std::vector<Wire> inputsOf(const Box &box) {
+/// Takes the rows of a box's outputs, once it has been drawn.
+using Receiver = std::function<void(const Rows &)>;
+
+std::vector<Wire> outputsOf(const Box &box, bool inverted) {
+  if (!inverted)
+    return box.outputs;
   std::vector<Wire> labels(box.numInputs);
   std::iota(labels.begin(), labels.end(), 0);
   return labels;
@@ -35,9 +41,9 @@ public:
   HierarchyTracer(CircuitStore &from, const DrawOptions &given)
       : store(from), options(given), sketch(from.angles) {}
 
-  Diagram trace(const Box &root) {
-    Rows inputs = addInputRows(root);
-    enter(root, inputs, /*backwards=*/false, options.depth, [&](const Rows &outputs) {
+  Diagram trace(BoxId root) {
+    Rows inputs = addInputRows(store[root]);
+    drawBox({root}, /*inverted=*/false, inputs, options.depth, [&](const Rows &outputs) {
       if (!options.fixedLayout)
         showResult(outputs, inputs.size());
     });
@@ -114,12 +120,11 @@ private:
     return freeRows.empty() ? sketch.addRow() : freeRows.extract(freeRows.begin()).value();
   }
 
-  void enter(const Box &box, const Rows &inputs, bool backwards, unsigned depth,
-             std::function<void(const Rows &)> receive) {
+  void enter(const Box &box, const Rows &inputs, bool backwards, unsigned depth, Receiver receive) {
     scopes.push_back({&box, depth});
-    bind(backwards ? box.outputs.vec() : inputsOf(box), inputs);
+    bind(outputsOf(box, !backwards), inputs);
     later([this, &box, backwards, receive = std::move(receive)] {
-      Rows outputs = rowsOf(backwards ? inputsOf(box) : box.outputs.vec());
+      Rows outputs = rowsOf(outputsOf(box, backwards));
       scopes.pop_back();
       receive(outputs);
     });
@@ -267,38 +272,42 @@ private:
   void drawCall(const Node &node, bool backwards) {
     const Box &box = *scope().box;
     const Call &call = box.calls[node.link];
-    const Box &callee = store[call.box];
-    CallWires wires = splitCallWires(box.wiresOf(node), callee, node.flag);
+    CallWires wires = splitCallWires(box.wiresOf(node), store[call.box], node.flag);
     if (backwards)
       std::swap(wires.inputs, wires.outputs);
-    bool inverted = node.flag != backwards;
-    std::string name = callee.name.empty() ? "" : shortName(callee.name) + (inverted ? "†" : "");
-    bool isClosed = !name.empty() && scope().depth == 0 && node.first != node.last;
+    drawBox(call, node.flag != backwards, release(wires.inputs), scope().depth,
+            [this, wires](const Rows &outputs) { bind(wires.outputs, outputs); });
+  }
+
+  void drawBox(const Call &call, bool inverted, const Rows &inputs, unsigned depth,
+               const Receiver &receive) {
+    const Box &box = store[call.box];
+    std::string name = box.name.empty() ? "" : shortName(box.name) + (inverted ? "†" : "");
+    bool isClosed = !name.empty() && depth == 0 && box.numInputs + box.outputs.size() > 0;
     bool isFramed = call.count != 1 || (!name.empty() && !isClosed);
     size_t opening = isFramed ? sketch.openFrame() : 0;
-    Rows inputs = release(wires.inputs);
-
-    auto finish = [=, this, &call, &callee](const Rows &outputs) {
-      bool staysOnRows = isFramed && callee.keepsWires;
+    auto finish = [=, this, &box](const Rows &outputs) {
+      bool staysOnRows = isFramed && box.keepsWires;
       if (staysOnRows)
         moveWires(outputs, inputs);
-      bind(wires.outputs, staysOnRows ? inputs : outputs);
       if (isFramed)
         sketch.closeFrame(opening, isClosed ? "" : name, call.count);
+      receive(staysOnRows ? inputs : outputs);
     };
     if (isClosed)
-      finish(drawClosed(name, inputs, wires.outputs));
+      finish(drawClosed(box, inverted, name, inputs));
     else
-      enter(callee, inputs, inverted, scope().depth - (!name.empty() && scope().depth > 0), finish);
+      enter(box, inputs, inverted, depth - (!name.empty() && depth > 0), finish);
   }
 
   /// The outputs leave on the rows of the inputs, as far as those go.
-  Rows drawClosed(const std::string &name, Rows rows, llvm::ArrayRef<Wire> outputs) {
+  Rows drawClosed(const Box &box, bool inverted, const std::string &name, Rows rows) {
+    std::vector<Wire> outputs = outputsOf(box, inverted);
     while (rows.size() < outputs.size())
       rows.push_back(takeRow());
     llvm::SmallVector<Line> after(rows.size(), Line::None);
     for (auto [line, label] : llvm::zip(after, outputs))
-      line = scope().box->isBit[label] ? Line::Bit : Line::Qubit;
+      line = box.isBit[label] ? Line::Bit : Line::Qubit;
     sketch.addPart(name, rows, after);
     freeRows.insert(rows.begin() + outputs.size(), rows.end());
     rows.truncate(outputs.size());
@@ -316,7 +325,7 @@ private:
 } // namespace
 
 Diagram traceHierarchy(CircuitStore &store, BoxId root, const DrawOptions &options) {
-  return HierarchyTracer(store, options).trace(store[root]);
+  return HierarchyTracer(store, options).trace(root);
 }
 
 } // namespace pqm::draw
