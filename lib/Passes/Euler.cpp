@@ -25,8 +25,13 @@ std::optional<int64_t> multipleOf(double unit, double angle) {
   return static_cast<int64_t>(count);
 }
 
-bool isMultipleOfPi(const Real &value) {
-  return value.isZero() || value.kind() == Real::Kind::PiMultiple;
+/// Whether it is a part of pi such as pi/3 or 5*pi/64, and no decimal such as 0.3501*pi.
+bool isRound(const Real &value) {
+  constexpr int smallDenominator = 12;
+  if (value.kind() != Real::Kind::PiMultiple)
+    return value.isZero();
+  const Int &denominator = value.denominator();
+  return denominator <= smallDenominator || (denominator & (denominator - 1)).isZero();
 }
 
 class OneQubitDrafter {
@@ -158,13 +163,16 @@ EulerAngles::EulerAngles(const Quaternion &unitary) {
 bool isNumeric(const Instruction &gate, const AngleTable &angles) {
   if (!isGate(gate.kind))
     return false;
-  if (!infoOf(gate.kind).hasAngle || angles.quarters(gate.angle()) >= 0)
-    return !infoOf(gate.kind).hasAngle || std::abs(angles.radians(gate.angle())) < hugeAngle;
-  const double radians = angles.radians(gate.angle());
-  // An exact multiple of pi that is close to a round one holds a small rotation too.
-  const double period = isMultipleOfPi(angles[gate.angle()].constant) ? pi / 4 : 2 * pi;
-  return !angles.isSymbolic(gate.angle()) && std::abs(radians) < hugeAngle &&
-         std::abs(std::remainder(radians, period)) >= tinyAngle;
+  if (!infoOf(gate.kind).hasAngle)
+    return true;
+  const AngleId angle = gate.angle();
+  const double radians = angles.radians(angle);
+  if (angles.isSymbolic(angle) || std::abs(radians) >= hugeAngle)
+    return false;
+  // Where pi/4 + pi/2^40 is exact, it holds a small rotation too.
+  return angles.quarters(angle) >= 0 || std::abs(std::remainder(radians, pi / 4)) >= tinyAngle ||
+         (std::abs(std::remainder(radians, 2 * pi)) >= tinyAngle &&
+          !isRound(angles[angle].constant));
 }
 
 void draftOneQubit(const Quaternion &unitary, uint32_t qubit, PassContext &context, Draft &draft) {
@@ -184,10 +192,10 @@ adoptDraft(const Draft &draft, llvm::ArrayRef<Instruction> original, PassContext
   if (after.inexpressible > 0 || !context.cost.isBetter(after, before))
     return std::nullopt;
   const bool mayRound =
-      context.target.basis == Basis::Ibm ||
-      (context.metric == Metric::TwoQubit && after.twoQubit < before.twoQubit) ||
+      context.rounding == Rounding::Always ||
+      (context.rounding == Rounding::ForTwoQubitGates && after.twoQubit < before.twoQubit) ||
       llvm::any_of(original, [&](const Instruction &gate) {
-        return infoOf(gate.kind).hasAngle && !isMultipleOfPi(context.angles[gate.angle()].constant);
+        return infoOf(gate.kind).hasAngle && !isRound(context.angles[gate.angle()].constant);
       });
   llvm::SmallVector<Instruction, 6> gates;
   for (auto [gate, radians] : draft) {

@@ -46,8 +46,7 @@ Cost costOfDraft(const Draft &draft, PassContext &context);
 
 /// The draft with its angles, if it costs less than `original`, which it must equal. An angle comes
 /// out exact if it is a multiple of pi/2^k, or one of the original's plus a multiple of pi/2. Where
-/// all of the original's are multiples of pi, any other is refused, unless the target is hardware
-/// or it saves the two-qubit gates that the metric counts.
+/// all of the original's are round parts of pi, any other is up to the context's `rounding`.
 std::optional<llvm::SmallVector<Instruction, 6>>
 adoptDraft(const Draft &draft, llvm::ArrayRef<Instruction> original, PassContext &context);
 

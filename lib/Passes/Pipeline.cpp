@@ -9,8 +9,13 @@
 namespace pqm {
 namespace {
 
-/// A region with more gates than this, once lowered, is optimized in parts.
-constexpr uint64_t gatesInPart = 1U << 18;
+/// Few cuts lose little. But a circuit that needs many anyway is better off with parts that are
+/// small beside it, since the passes take over 200 bytes for each gate of a part.
+uint64_t numPartsFor(uint64_t numLoweredGates) {
+  constexpr uint64_t largePart = 1U << 18, smallPart = 1U << 16;
+  return llvm::divideCeil(numLoweredGates,
+                          numLoweredGates <= 3 * largePart ? largePart : smallPart);
+}
 
 void cancelEverywhere(FlatCircuit &circuit, PassContext &context) {
   const llvm::TimeTraceScope scope("Cancel");
@@ -107,7 +112,7 @@ private:
     uint64_t done = 0;
     forEachRegion(circuit, [&](FlatCircuit &region) {
       forEachPart(
-          region, llvm::divideCeil(sizeOf(region), gatesInPart),
+          region, numPartsFor(sizeOf(region)),
           [&](const Instruction &instruction) { return weightOf(instruction); },
           [&](FlatCircuit &part) {
             showProgress([&] {

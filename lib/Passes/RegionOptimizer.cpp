@@ -8,7 +8,7 @@
 namespace pqm {
 namespace {
 
-Target targetOf(Basis basis) { return {basis, gatesOf(basis)}; }
+Target wholeBasis(Basis basis) { return {basis, gatesOf(basis)}; }
 
 bool holdsAny(const FlatCircuit &region, GateSet kinds) {
   return llvm::any_of(region.instructions,
@@ -49,16 +49,24 @@ Effort Effort::forSize(uint64_t numLoweredGates) {
   return numLoweredGates < largeCircuit ? Effort{numStrategies, 10, true} : Effort{1, 4, false};
 }
 
-RegionOptimizer::RegionOptimizer(PassContext &ofTarget, Effort allowed)
-    : finalContext(ofTarget),
-      loweredContext(
-          ofTarget.angles,
-          targetOf(ofTarget.target.basis == Basis::CliffordT ? Basis::CliffordT : Basis::Nam),
-          ofTarget.metric),
-      standardContext(ofTarget.angles, targetOf(Basis::Std), Metric::Gates), effort(allowed) {}
+RegionOptimizer::Stage::Stage(const PassContext &goal, const Target &target)
+    : wanted(goal.angles, target, goal.metric),
+      detour(goal.angles, target, goal.metric == Metric::Gates ? Metric::TwoQubit : Metric::Gates) {
+  wanted.rounding = detour.rounding = goal.rounding;
+}
+
+RegionOptimizer::RegionOptimizer(const PassContext &goal, Effort allowed)
+    : inTarget(goal, goal.target),
+      lowered(goal,
+              wholeBasis(goal.target.basis == Basis::CliffordT ? Basis::CliffordT : Basis::Nam)),
+      standard(goal.angles, wholeBasis(Basis::Std), Metric::Gates), effort(allowed) {
+  // Rounding one-qubit runs early would hide Clifford gates from the passes that need them.
+  if (goal.rounding == Rounding::Always)
+    lowered.wanted.rounding = lowered.detour.rounding = Rounding::ForTwoQubitGates;
+}
 
 void RegionOptimizer::optimize(FlatCircuit &region) {
-  CostModel &prices = finalContext.cost;
+  CostModel &prices = inTarget.wanted.cost;
   Cost lowest = prices.of(region);
   std::optional<FlatCircuit> best;
   if (lowest.gates > 1)
@@ -77,23 +85,32 @@ void RegionOptimizer::optimize(FlatCircuit &region) {
   dropAnnotations(region);
 }
 
+/// The likeliest to win come first.
 std::vector<RegionOptimizer::Strategy>
 RegionOptimizer::strategiesFor(const FlatCircuit &region) const {
   using enum OpKind;
   using Pairs = ToffoliStyle::Pairs;
-  const bool hasToffolis = holdsAny(region, {CCX, CCZ, CSWAP});
-  const bool keepsToffolis = finalContext.allows(CCX) && (finalContext.metric == Metric::Gates ||
-                                                          finalContext.metric == Metric::Depth);
+  const PassContext &goal = inTarget.wanted;
+  const bool keepsToffolis =
+      goal.allows(CCX) && (goal.metric == Metric::Gates || goal.metric == Metric::Depth);
+  const bool lowersToffolis = !keepsToffolis && holdsAny(region, {CCX, CCZ, CSWAP});
+  std::vector<Lowering> lowerings = {Lowering::All, Lowering::AllWithoutCZ};
+  if (goal.target.basis == Basis::Std)
+    lowerings.insert(lowerings.begin(), lowersToffolis ? Lowering::Toffolis : Lowering::None);
+
   std::vector<Strategy> strategies;
-  if (finalContext.target.basis == Basis::Std)
-    strategies.push_back({hasToffolis && !keepsToffolis ? Lowering::Toffolis : Lowering::None});
-  strategies.push_back({Lowering::All});
-  strategies.push_back({Lowering::AllWithoutCZ});
-  if (hasToffolis && !keepsToffolis) {
-    strategies.push_back({Lowering::All, {Pairs::None}});
-    strategies.push_back({Lowering::All, {Pairs::Isolated}});
+  for (const Lowering lowering : lowerings) {
+    strategies.push_back({lowering});
+    if (lowering == Lowering::All && lowersToffolis)
+      strategies.push_back({lowering, false, {Pairs::None}});
+    if (lowering != Lowering::AllWithoutCZ)
+      strategies.push_back({lowering, true});
+  }
+  if (lowersToffolis) {
+    strategies.push_back({Lowering::All, false, {Pairs::Isolated}});
     for (uint32_t seed = 1; strategies.size() < effort.numStrategies; ++seed)
-      strategies.push_back({Lowering::All, {seed % 4 == 0 ? Pairs::None : Pairs::All, seed}});
+      strategies.push_back(
+          {Lowering::All, seed % 3 == 0, {seed % 4 == 0 ? Pairs::None : Pairs::All, seed}});
   }
   strategies.resize(std::min<size_t>(strategies.size(), effort.numStrategies));
   return strategies;
@@ -103,45 +120,59 @@ void RegionOptimizer::follow(const Strategy &strategy, FlatCircuit &region) {
   if (strategy.lowering != Lowering::None) {
     // Only a CCX can be one of a pair.
     if (holdsAny(region, {OpKind::CCZ}))
-      runPass(turnGates, region, standardContext);
-    runPass(lowerToffolis, region, loweredContext, strategy.style);
+      runPass(turnGates, region, standard);
+    runPass(lowerToffolis, region, lowered.wanted, strategy.style);
   }
   dropAnnotations(region);
   if (strategy.lowering >= Lowering::All) {
     lowerToRotations(region, strategy.lowering == Lowering::AllWithoutCZ);
-    polish(region, loweredContext);
+    polish(region, lowered, strategy.takesDetour);
   }
-  if (finalContext.target.basis == Basis::Std)
-    polish(region, finalContext);
-  else if (finalContext.target.basis == Basis::Ibm)
+  const PassContext &goal = inTarget.wanted;
+  if (goal.target.basis == Basis::Std)
+    polish(region, inTarget, strategy.takesDetour);
+  else if (goal.target.basis == Basis::Ibm)
     translateForIbm(region);
-  if (finalContext.metric == Metric::Depth)
-    for (unsigned direction = 0; direction < 2; ++direction) {
-      invert(region, finalContext);
-      attempt(region, finalContext,
-              [&](FlatCircuit &changed) { runPass(scheduleGates, changed, finalContext); });
-    }
+  if (goal.metric == Metric::Depth)
+    schedule(region);
 }
 
 void RegionOptimizer::lowerToRotations(FlatCircuit &region, bool withoutCZ) {
-  decomposeInto(region, loweredContext, OpKind::CX, OpKind::CZ);
+  PassContext &context = lowered.wanted;
+  decomposeInto(region, context, OpKind::CX, OpKind::CZ);
   if (withoutCZ) {
-    runPass(cancelGates, region, loweredContext);
-    runPass(turnGates, region, standardContext);
-    runPass(expandControlledPhases, region, loweredContext);
+    runPass(cancelGates, region, context);
+    runPass(turnGates, region, standard);
+    runPass(expandControlledPhases, region, context);
   } else if (holdsAny(region, {OpKind::CZ})) {
-    runPass(turnGates, region, loweredContext);
+    runPass(turnGates, region, context);
   }
-  decomposeInto(region, loweredContext, OpKind::CX);
+  decomposeInto(region, context, OpKind::CX);
 }
 
 void RegionOptimizer::translateForIbm(FlatCircuit &region) {
-  decomposeInto(region, finalContext, OpKind::CZ);
-  runPass(fuseOneQubitRuns, region, finalContext);
-  decompose(region.instructions, finalContext.target, finalContext.angles);
-  runPass(cancelGates, region, finalContext);
+  PassContext &context = inTarget.wanted;
+  decomposeInto(region, context, OpKind::CZ);
+  runPass(fuseOneQubitRuns, region, context);
+  decompose(region.instructions, context.target, context.angles);
+  runPass(cancelGates, region, context);
   if (effort.isThorough)
-    polish(region, finalContext);
+    polish(region, context);
+}
+
+void RegionOptimizer::schedule(FlatCircuit &region) {
+  PassContext &context = inTarget.wanted;
+  for (unsigned direction = 0; direction < 2; ++direction) {
+    invert(region, context);
+    attempt(region, context,
+            [&](FlatCircuit &changed) { runPass(scheduleGates, changed, context); });
+  }
+}
+
+void RegionOptimizer::polish(FlatCircuit &region, Stage &stage, bool takesDetour) const {
+  if (takesDetour)
+    polish(region, stage.detour);
+  polish(region, stage.wanted);
 }
 
 void RegionOptimizer::polish(FlatCircuit &region, PassContext &context) const {

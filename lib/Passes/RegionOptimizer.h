@@ -18,7 +18,7 @@ struct Effort {
 
 class RegionOptimizer {
 public:
-  RegionOptimizer(PassContext &ofTarget, Effort allowed);
+  RegionOptimizer(const PassContext &goal, Effort allowed);
 
   /// Leaves the best that it finds, which may be the region itself, less its annotations.
   void optimize(FlatCircuit &region);
@@ -28,20 +28,30 @@ private:
   enum class Lowering : uint8_t { None, Toffolis, All, AllWithoutCZ };
   struct Strategy {
     Lowering lowering;
+    /// Polish by another metric first, which leads to another local optimum.
+    bool takesDetour = false;
     ToffoliStyle style;
+  };
+  /// One set of gates under the metric that is wanted, and under that of a detour.
+  struct Stage {
+    PassContext wanted, detour;
+
+    Stage(const PassContext &goal, const Target &target);
   };
 
   std::vector<Strategy> strategiesFor(const FlatCircuit &region) const;
   void follow(const Strategy &strategy, FlatCircuit &region);
   void lowerToRotations(FlatCircuit &region, bool withoutCZ);
   void translateForIbm(FlatCircuit &region);
+  void schedule(FlatCircuit &region);
+  void polish(FlatCircuit &region, Stage &stage, bool takesDetour) const;
   void polish(FlatCircuit &region, PassContext &context) const;
   void sweep(FlatCircuit &region, PassContext &context, bool isFirst) const;
 
-  PassContext &finalContext;
-  /// For the gates H, X, CX and Z rotations, on which most passes work best.
-  PassContext loweredContext;
-  PassContext standardContext;
+  Stage inTarget;
+  /// In H, X, CX and Z rotations, on which most passes work best.
+  Stage lowered;
+  PassContext standard;
   Effort effort;
 };
 

@@ -3,6 +3,7 @@
 #include "RandomCircuit.h"
 #include "pqm/IR/Text.h"
 #include "pqm/IR/Verifier.h"
+#include "pqm/Passes/Passes.h"
 #include "pqm/Passes/Registry.h"
 #include "pqm/Sim/Equivalence.h"
 
@@ -40,23 +41,28 @@ void expectNoHarm(const FlatCircuit &original, const FlatCircuit &result, PassCo
   EXPECT_FALSE(context.cost.isBetter(context.cost.of(plain), context.cost.of(result)));
 }
 
+void expectSameMeaning(const FlatCircuit &original, const FlatCircuit &result,
+                       const AngleTable &angles) {
+  verifyCircuit(result, angles);
+  const auto [verdict, detail] = compareCircuits(original, result, angles);
+  EXPECT_LE(verdict, Comparison::Verdict::EqualOnSamples) << detail;
+  EXPECT_EQ(fencesOf(result), fencesOf(original));
+}
+
 void trySeed(const NamedPass &pass, uint64_t seed) {
   const auto basis = static_cast<Basis>(seed % 4);
   const auto metric = static_cast<Metric>(seed / 4 % 4);
+  const bool isLong = seed / 16 % 5 == 4;
+  const test::CircuitRecipe recipe{isLong ? 7U : 5U, isLong ? 150U : 40U, basis == Basis::CliffordT,
+                                   isLong};
   AngleTable angles;
-  const FlatCircuit original =
-      test::RandomCircuit(seed, angles, {.cliffordT = basis == Basis::CliffordT}).generate();
+  const FlatCircuit original = test::RandomCircuit(seed, angles, recipe).generate();
   SCOPED_TRACE(fmt::format("seed {}, basis {}, metric {}:\n{}", seed, nameOf(basis),
                            static_cast<int>(metric), textOf(original, angles)));
   PassContext context(angles, {basis, gatesOf(basis)}, metric);
   FlatCircuit result = original;
   pass.run(result, context);
-  verifyCircuit(result, angles);
-
-  const auto [verdict, detail] = compareCircuits(original, result, angles);
-  ASSERT_LE(verdict, Comparison::Verdict::EqualOnSamples) << detail << '\n'
-                                                          << textOf(result, angles);
-  EXPECT_EQ(fencesOf(result), fencesOf(original));
+  expectSameMeaning(original, result, angles);
   EXPECT_EQ(context.cost.of(result).inexpressible, 0U);
   if (pass.name.starts_with("O"))
     expectNoHarm(original, result, context);
@@ -77,6 +83,45 @@ INSTANTIATE_TEST_SUITE_P(Passes, EveryPass, testing::Range<size_t>(0, allPasses(
                            std::replace(name.begin(), name.end(), '-', '_');
                            return name;
                          });
+
+TEST(LargeCircuit, KeepsTheMeaningAcrossParts) {
+  AngleTable angles;
+  FlatCircuit original{{3, 0, 3, 3}, {}};
+  PassContext context(angles, {Basis::Ibm, gatesOf(Basis::Ibm)}, Metric::TwoQubit);
+  CostModel loweredPrices({Basis::Nam, gatesOf(Basis::Nam)}, Metric::Gates, angles);
+  for (uint64_t seed = 0, numLowered = 0; numLowered < 400'000; ++seed) {
+    const FlatCircuit piece = test::RandomCircuit(seed, angles, {3, 40, false, true}).generate();
+    llvm::append_range(original.instructions, piece.instructions);
+    numLowered += loweredPrices.of(piece).gates;
+  }
+  FlatCircuit result = original;
+  optimize(result, angles, {2, context.metric, context.target});
+  expectSameMeaning(original, result, angles);
+  expectNoHarm(original, result, context);
+}
+
+/// Spreads gates on idle qubits through a circuit, so that the tableau runs out of columns.
+TEST(WideCircuit, FoldsPaulisInStretches) {
+  constexpr uint32_t numIdle = 1100;
+  AngleTable angles;
+  PassContext context(angles, {}, Metric::Gates);
+  for (uint64_t seed = 0; seed < 100; ++seed) {
+    const FlatCircuit narrow = test::RandomCircuit(seed, angles, {3, 60, true, true}).generate();
+    const uint32_t width = narrow.layout.numQubits;
+    FlatCircuit wide{{width + numIdle, 0, width + numIdle, width + numIdle}, {}};
+    uint32_t idle = 0;
+    for (const Instruction &gate : narrow.instructions) {
+      wide.instructions.push_back(gate);
+      for (unsigned count = 0; count < 70; ++count)
+        wide.instructions.push_back(Instruction::make(OpKind::H, width + idle++ % numIdle));
+    }
+    foldPaulis(wide, context);
+    llvm::erase_if(wide.instructions,
+                   [&](const Instruction &gate) { return gate.operands[0] >= width; });
+    wide.layout = narrow.layout;
+    expectSameMeaning(narrow, wide, angles);
+  }
+}
 
 } // namespace
 } // namespace pqm

@@ -8,6 +8,9 @@
 
 namespace pqm {
 
+/// When resynthesis may replace gates whose angles are round parts of pi by ones with decimals.
+enum class Rounding : uint8_t { Never, ForTwoQubitGates, Always };
+
 class PassContext {
 public:
   PassContext(AngleTable &table, const Target &wanted, Metric measure)
@@ -31,6 +34,10 @@ public:
   const Target target;
   const Metric metric;
   CostModel cost;
+  /// Hardware makes no difference between one angle and another.
+  Rounding rounding = target.basis == Basis::Ibm   ? Rounding::Always
+                      : metric == Metric::TwoQubit ? Rounding::ForTwoQubitGates
+                                                   : Rounding::Never;
   /// Stands for any angle that is no multiple of pi/4, since they all have one price.
   const AngleId genericAngle;
   /// Hashes of the two-qubit blocks that could not be improved, which need no second try.
