@@ -3,18 +3,25 @@
 
 #include "Dress.h"
 #include "Drift.h"
+#include "Measures.h"
+
+#include "llvm/Support/ErrorHandling.h"
 
 namespace pqm::search {
 namespace {
-
-/// The price of a CX, in which temperatures are measured too.
-constexpr int unitPrice = 256;
 
 /// What the parts of a move cost, in steps.
 constexpr unsigned stepsPerMove = 60;
 constexpr unsigned stepsPerWindow = 600;
 constexpr unsigned stepsPerState = 120;
 constexpr unsigned stepsPerDressing = 1200;
+
+/// How often a CX opens a window, and does not drift.
+constexpr unsigned windowPercent = 50;
+/// How often a window is first searched for a path that is shorter than its own.
+constexpr unsigned shorterFirstPercent = 70;
+/// How many states the search for a path may try.
+constexpr int patience = 32;
 
 /// The temperature falls in this many stages.
 constexpr int numStages = 64;
@@ -26,61 +33,46 @@ struct Ramp {
   int at(int stage) const { return first + (last - first) * stage / (numStages - 1); }
 };
 
+/// A move's price is that of the gates that it adds, with `unitPrice` for a CX, and the weighted
+/// rise in the measure, if there is one.
 struct Schedule {
   /// The rise in price that halves the chance of a move.
   Ramp temperature;
   Ramp singlePrice;
-  /// What the best network is chosen by.
-  Prices goal;
-  /// How many CX gates a layer of depth is worth.
-  int layerWorth = 0;
+  /// The best network is the first by `rank`, if there is one, and then by these prices.
+  Prices finalPrices;
+  int (*rank)(const Network &) = nullptr;
+  Measure measure = nullptr;
+  int measureWeight = 0;
 };
 
-Schedule scheduleFor(Metric metric) {
-  switch (metric) {
-  case Metric::TwoQubit:
-    return {{tune("T0", 50), tune("T1", 20)}, {tune("S0", 16), tune("S1", 16)}, {4096, 1}};
-  case Metric::Depth:
-    return {{tune("T0", 80), tune("T1", 25)},
-            {tune("S0", 128), tune("S1", 128)},
-            {1, 1},
-            tune("LW", 4)};
-  default:
-    return {{tune("T0", 50), tune("T1", 20)}, {tune("S0", 128), tune("S1", 256)}, {65, 64}};
+Schedule scheduleFor(Aim aim) {
+  constexpr Ramp temperature{52, 17};
+  switch (aim) {
+  case Aim::Gates:
+    return {temperature, {128, 256}, {65, 64}};
+  case Aim::Cx:
+    return {temperature, {32, 16}, {1 << 16, 1}};
+  case Aim::Depth:
+    return {{80, 25}, {128, 128}, {1, 1}, depthOf<Network>, softDepthAfter, 6};
+  case Aim::CzBasisGates:
+    const auto count = [](const Network &network) { return czBasisGatesAfter(network, {}); };
+    return {{120, 35}, {16, 16}, {4, 1}, count, czBasisGatesAfter, 1};
   }
+  llvm_unreachable("unknown aim");
 }
-
-/// The depth of a network, in which a near tie between two paths counts for part of a layer. The
-/// true depth would not tell the annealer when it has shortened one of many longest paths.
-class SoftDepth {
-public:
-  void add(llvm::ArrayRef<Node> nodes) {
-    for (const Node &node : nodes) {
-      int level = levels[node.first];
-      if (node.isCx())
-        level = softMax(level, levels[node.second]);
-      levels[node.first] = levels[node.second] = level + unitPrice;
-    }
-  }
-
-  int total() const { return std::accumulate(levels.begin(), levels.end(), 0, softMax); }
-
-private:
-  static int softMax(int a, int b) {
-    constexpr int blur = 4 * unitPrice;
-    const int closeness = std::max(0, blur - std::abs(a - b));
-    return std::max(a, b) + closeness * closeness / (8 * blur);
-  }
-
-  std::array<int, maxWires> levels{};
-};
 
 class Annealer {
 public:
-  Annealer(Network &best, Metric metric, Budget &budget, Random &random)
-      : best(best), network(best), schedule(scheduleFor(metric)), budget(budget), random(random) {
-    softDepth = softDepthAfter(edit);
-    bestScore = score();
+  Annealer(Network &best, Aim aim, Budget &budget, Random &random)
+      : best(best), network(best), schedule(scheduleFor(aim)), budget(budget), random(random),
+        measured(measureAfter({})), bestScore(score()) {
+    // With few steps for each node, there is no time to undo what heat does.
+    constexpr uint64_t stepsToAnneal = 100'000;
+    Ramp &heat = schedule.temperature;
+    const uint64_t stepsPerNode = std::min(budget.left() / (network.size() + 1), stepsToAnneal);
+    heat.first =
+        heat.last + static_cast<int>((heat.first - heat.last) * stepsPerNode / stepsToAnneal);
   }
 
   void runStage(int stage, uint64_t stepsToLeave) {
@@ -92,8 +84,7 @@ public:
         move();
       std::reverse(network.begin(), network.end());
       isReversed = !isReversed;
-      if (schedule.layerWorth != 0)
-        softDepth = softDepthAfter({});
+      measured = measureAfter({});
     }
   }
 
@@ -102,20 +93,27 @@ private:
     budget.spend(stepsPerMove);
     const size_t place = random.below(network.size());
     const int allowance = random.exponential(temperature);
-    const bool proposed =
-        network[place].isCx() && random.percent(pWindow)
-            ? proposeRebuild(place, allowance)
-            : random.percent(pDrift) && proposeDrift(network, place, random, edit, budget);
-    if (proposed && (schedule.layerWorth == 0 || acceptsDepth(allowance)))
-      apply();
+    const bool proposed = network[place].isCx() && random.percent(windowPercent)
+                              ? proposeRebuild(place, allowance)
+                              : proposeDrift(network, place, random, edit, budget);
+    if (!proposed)
+      return;
+    const int after = measureAfter(edit);
+    if (edit.priceAt(prices) + (after - measured) * schedule.measureWeight > allowance)
+      return;
+    measured = after;
+    apply();
   }
 
   WindowShape drawShape() {
-    if (random.percent(pCliff))
-      return {3, 1 + random.below(kCliff), false};
-    if (random.percent(pFour))
-      return {4, 3 + random.below(kFour), true};
-    return {3, 2 + random.below(kThree), true};
+    switch (random.below(3)) {
+    case 0:
+      return {.numWires = 3, .numCx = 1 + random.below(4), .isLinear = false};
+    case 1:
+      return {.numWires = 3, .numCx = 2 + random.below(5), .isLinear = true};
+    default:
+      return {.numWires = 4, .numCx = 3 + random.below(4), .isLinear = true};
+    }
   }
 
   bool proposeRebuild(size_t anchor, int allowance) {
@@ -128,7 +126,7 @@ private:
     PathFinder finder(shape.isLinear ? FrameGraph::linear() : FrameGraph::clifford(),
                       window.numWires(), window.end, window.demands, random);
     const int length = window.numCx + std::min(allowance / prices.cx, 2);
-    const bool found = (random.percent(pShort) && length == window.numCx &&
+    const bool found = (random.percent(shorterFirstPercent) && length == window.numCx &&
                         finder.find(length - 1, patience, path)) ||
                        finder.find(length, patience, path);
     budget.spend(finder.work() * stepsPerState);
@@ -153,21 +151,11 @@ private:
     return true;
   }
 
-  int softDepthAfter(const Edit &change) {
-    budget.spend(3 * network.size());
-    SoftDepth depth;
-    depth.add(llvm::ArrayRef(network).take_front(change.begin));
-    depth.add(change.nodes);
-    depth.add(llvm::ArrayRef(network).drop_front(change.end));
-    return depth.total();
-  }
-
-  bool acceptsDepth(int allowance) {
-    const int after = softDepthAfter(edit);
-    if ((after - softDepth) * schedule.layerWorth + edit.priceAt(prices) > allowance)
-      return false;
-    softDepth = after;
-    return true;
+  int measureAfter(const Edit &change) {
+    if (!schedule.measure)
+      return 0;
+    budget.spend(200 + 3 * network.size());
+    return schedule.measure(network, change);
   }
 
   void apply() {
@@ -179,7 +167,9 @@ private:
       network.erase(begin + edit.nodes.size(), begin + numOld);
     llvm::copy(edit.nodes, network.begin() + edit.begin);
 
-    goalPrice += edit.priceAt(schedule.goal);
+    finalPrice += edit.priceAt(schedule.finalPrices);
+    if (schedule.rank)
+      budget.spend(2 * network.size());
     if (const Score now = score(); now < bestScore) {
       bestScore = now;
       best = network;
@@ -189,7 +179,7 @@ private:
   }
 
   using Score = std::pair<int, int64_t>;
-  Score score() const { return {schedule.layerWorth != 0 ? depthOf(network) : 0, goalPrice}; }
+  Score score() const { return {schedule.rank ? schedule.rank(network) : 0, finalPrice}; }
 
   Network &best;
   Network network;
@@ -199,24 +189,21 @@ private:
   bool isReversed = false;
   int temperature = 0;
   Prices prices;
-  /// The change since the start, at the prices of the goal.
-  int64_t goalPrice = 0;
-  int softDepth = 0;
+  /// The change since the start, at the final prices.
+  int64_t finalPrice = 0;
+  int measured;
   Score bestScore;
 
   Window window;
   Path path;
   WindowNodes nodes;
   Edit edit;
-  int pWindow = tune("PW", 70), pDrift = tune("PD", 100), pCliff = tune("PC", 35),
-      pFour = tune("P4", 40), kCliff = tune("KC", 4), kFour = tune("K4", 4), kThree = tune("K3", 5),
-      pShort = tune("PS", 70), patience = tune("PAT", 60); // TUNE
 };
 
 } // namespace
 
-void anneal(Network &network, Metric metric, Budget budget, Random &random) {
-  Annealer annealer(network, metric, budget, random);
+void anneal(Network &network, Aim aim, Budget budget, Random &random) {
+  Annealer annealer(network, aim, budget, random);
   const uint64_t stepsPerStage = budget.left() / numStages;
   for (int stage = 0; stage < numStages; ++stage)
     annealer.runStage(stage, stepsPerStage * (numStages - 1 - stage));

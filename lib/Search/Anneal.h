@@ -5,19 +5,13 @@
 #include "Network.h"
 #include "Random.h"
 
-#include "pqm/Passes/Pipeline.h"
-
-#include <cstdlib>
-
 namespace pqm::search {
 
-inline int tune(const char *name, int value) { // TUNE
-  const char *text = std::getenv(name);        // TUNE
-  return text ? std::atoi(text) : value;       // TUNE
-} // TUNE
+/// What to have few of.
+enum class Aim : uint8_t { Gates, Cx, Depth, CzBasisGates };
 
-/// Rewrites `network` into the best by `metric` that it meets within the budget. Rotations keep
+/// Rewrites `network` into the best for `aim` that it meets within the budget. Rotations keep
 /// their axes, and the Clifford stays.
-void anneal(Network &network, Metric metric, Budget budget, Random &random);
+void anneal(Network &network, Aim aim, Budget budget, Random &random);
 
 } // namespace pqm::search

@@ -10,7 +10,9 @@ namespace pqm::search {
 /// A step is a few operations on words, such as a look at one gate.
 class Budget {
 public:
-  /// `heartbeat` is called every so often, and must outlive the budget.
+  static constexpr unsigned stepsPerBeat = 1U << 22;
+
+  /// `heartbeat` is called about once in `stepsPerBeat`, and must outlive the budget.
   explicit Budget(uint64_t steps, llvm::function_ref<void()> heartbeat = nullptr)
       : steps(steps), heartbeat(heartbeat) {}
 
@@ -18,7 +20,6 @@ public:
   bool isSpent() const { return spent >= steps; }
 
   void spend(uint64_t amount) {
-    constexpr unsigned stepsPerBeat = 1U << 22;
     if (heartbeat && spent % stepsPerBeat + amount >= stepsPerBeat)
       heartbeat();
     spent += amount;

@@ -1,5 +1,4 @@
 // Cubic forms as sums of CCZ gates, and the search for sums with few terms.
-#include "Anneal.h" // TUNE
 #include "Echelon.h"
 #include "Parities.h"
 #include "Pauli.h"
@@ -7,6 +6,7 @@
 #include "llvm/ADT/STLExtras.h"
 
 #include <map>
+#include <numeric>
 
 namespace pqm::search {
 namespace {
@@ -73,6 +73,7 @@ public:
 
   llvm::ArrayRef<CubicTerm> terms() const { return sum; }
   bool isStuck() const { return matches.empty(); }
+  uint64_t stepsPerFlip() const { return 20 + (sum.size() + matches.size()) / 2; }
 
   void flip() {
     const uint64_t bits = random.next();
@@ -172,12 +173,11 @@ private:
 
 /// Replaces `terms` by the last of the shortest sums that a walk meets.
 void walkDown(std::vector<CubicTerm> &terms, Budget budget, Random &random) {
-  const unsigned flipsBetweenSplits = tune("FS", 1500);
-  const unsigned maxExcess = tune("FE", 3);
-  constexpr unsigned stepsPerFlip = 40;
+  constexpr unsigned flipsBetweenSplits = 1500;
+  constexpr unsigned maxExcess = 3;
   FlipWalk walk(terms, random);
   for (unsigned sinceSplit = 0; !budget.isSpent() && walk.terms().size() >= 2;
-       budget.spend(stepsPerFlip)) {
+       budget.spend(walk.stepsPerFlip())) {
     const size_t before = walk.terms().size();
     if (walk.isStuck() ||
         (++sinceSplit >= flipsBetweenSplits && before < terms.size() + maxExcess)) {
@@ -191,8 +191,8 @@ void walkDown(std::vector<CubicTerm> &terms, Budget budget, Random &random) {
   }
 }
 
-/// A term's place in the order of growth: the larger rank of its two lone variables in their
-/// places.
+/// When each term joins the sum. The form grows by one variable in each place at a time, since a
+/// walk that starts near a small sum fares far better than one that starts from all the monomials.
 std::vector<unsigned> stagesOf(llvm::ArrayRef<CubicTerm> terms) {
   std::array<uint64_t, 3> variables{};
   std::array<bool, 3> isLone{true, true, true};
@@ -257,8 +257,15 @@ void lowerRank(std::vector<CubicTerm> &terms, Budget budget, Random &random) {
         weight += stage + 1;
       }
     }
-    if (weight != 0)
-      walkDown(sum, budget.take(steps / totalWeight * weight), random);
+    // A walk can stray where it finds nothing more, so each stage takes the best of several.
+    constexpr unsigned numWalks = 3;
+    const std::vector<CubicTerm> start = sum;
+    for (unsigned walk = 0; weight != 0 && walk < numWalks; ++walk) {
+      std::vector<CubicTerm> found = start;
+      walkDown(found, budget.take(steps / totalWeight * weight / numWalks), random);
+      if (found.size() <= sum.size())
+        sum = std::move(found);
+    }
   }
   terms = std::move(sum);
 }

@@ -1,7 +1,7 @@
 // Leads a stretch through its network, or its rotation form, and back to gates.
 #include "Improve.h"
 
-#include "Anneal.h"
+#include "Measures.h"
 #include "ReduceT.h"
 #include "Synthesis.h"
 
@@ -12,17 +12,25 @@
 namespace pqm::search {
 namespace {
 
-std::pair<size_t, size_t> sizeOf(const Stretch &stretch, Metric metric) {
+/// The annealer does not see Pauli gates, so its result is measured once more.
+std::pair<size_t, size_t> sizeOf(const Stretch &stretch, Aim aim) {
   const size_t numGates = stretch.gates.size();
-  if (metric == Metric::Depth)
+  switch (aim) {
+  case Aim::Gates:
+    return {numGates, countCx(stretch)};
+  case Aim::Cx:
+    return {countCx(stretch), numGates};
+  case Aim::Depth:
     return {depthOf(stretch.gates), numGates};
-  const size_t numCx = countCx(stretch);
-  return metric == Metric::TwoQubit ? std::pair(numCx, numGates) : std::pair(numGates, numCx);
+  case Aim::CzBasisGates:
+    return {czBasisGatesAfter(networkOf(stretch), {}), numGates};
+  }
+  llvm_unreachable("unknown aim");
 }
 
 std::optional<Stretch> annealAndRealize(Network network, const RotationForm &form,
                                         const PartTask &task, Budget budget, Random &random) {
-  anneal(network, task.metric, budget, random);
+  anneal(network, task.aim, budget, random);
   std::optional<Stretch> stretch = realize(network, form, task.wideTurns);
   if (!stretch && selfCheckRequested())
     llvm::report_fatal_error("the search changed the meaning of a part");
@@ -31,11 +39,11 @@ std::optional<Stretch> annealAndRealize(Network network, const RotationForm &for
 
 std::optional<Stretch> rebuild(const RotationForm &form, const PartTask &task, Budget budget,
                                Random &random) {
-  Budget building = budget.takeShare(task.metric == Metric::T ? 6 : 2);
+  Budget building = budget.takeShare(task.method == Method::ReduceT ? 6 : 2);
   const RotationForm reduced = reduceT(form, budget, random);
   if (reduced.rotations.size() == form.rotations.size())
     return std::nullopt;
-  const Prices prices{4, task.metric == Metric::TwoQubit ? 1 : 3};
+  const Prices prices{4, task.aim == Aim::Cx ? 1 : 3};
   Network network = synthesize(reduced, prices, building.takeShare(3), random);
   return annealAndRealize(std::move(network), reduced, task, building, random);
 }
@@ -50,7 +58,7 @@ bool improve(Stretch &stretch, const PartTask &task, llvm::function_ref<void()> 
   std::optional<Stretch> found =
       anneals ? annealAndRealize(networkOf(stretch), form, task, budget, random)
               : rebuild(form, task, budget, random);
-  if (!found || (anneals && sizeOf(stretch, task.metric) < sizeOf(*found, task.metric)))
+  if (!found || (anneals && sizeOf(stretch, task.aim) < sizeOf(*found, task.aim)))
     return false;
   stretch = std::move(*found);
   return true;

@@ -1,10 +1,8 @@
 // What the search does to one part of a circuit.
 #pragma once
 
-#include "Random.h"
+#include "Anneal.h"
 #include "Stretch.h"
-
-#include "pqm/Passes/Pipeline.h"
 
 namespace pqm::search {
 
@@ -13,18 +11,21 @@ enum class Method : uint8_t {
   Anneal,
   /// Seeks fewer rotations, and if it finds them, builds the part anew and anneals that.
   Rebuild,
+  /// The same, with nearly all the steps spent on the rotations.
+  ReduceT,
 };
 
 struct PartTask {
   Method method = Method::Anneal;
-  Metric metric = Metric::Gates;
+  Aim aim = Aim::Gates;
   WideTurns wideTurns = WideTurns::Free;
   uint64_t steps = 0;
   uint64_t seed = 0;
 };
 
-/// Returns whether it changed the stretch. Annealing never makes it worse by the metric, but
-/// rebuilding may. `heartbeat` is called every so often. Safe on different stretches at once.
+/// Returns whether it changed the stretch. Annealing never makes it worse for the aim, but
+/// the other methods may. `heartbeat` is called every so often. Safe on different stretches at
+/// once.
 bool improve(Stretch &stretch, const PartTask &task, llvm::function_ref<void()> heartbeat);
 
 } // namespace pqm::search

@@ -36,7 +36,8 @@ std::optional<std::vector<CubicTerm>> cubicTermsOf(const Parities &parities);
 /// The seven parities of each term.
 Parities paritiesOf(llvm::ArrayRef<CubicTerm> terms);
 
-/// Seeks fewer terms with the same sum, by a walk in Kauers and Moosbauer's flip graph.
+/// Seeks fewer terms with the same sum, by a walk in Kauers and Moosbauer's flip graph, growing the
+/// form as Arai, Ichikawa and Hukushima do.
 void lowerRank(std::vector<CubicTerm> &terms, Budget budget, Random &random);
 
 } // namespace pqm::search

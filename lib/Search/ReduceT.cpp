@@ -1,7 +1,6 @@
 // Sweeps through the layers of a form, and shortens each.
 #include "ReduceT.h"
 
-#include "Anneal.h" // TUNE
 #include "Layer.h"
 
 #include "llvm/ADT/STLExtras.h"
@@ -105,8 +104,8 @@ private:
 
 /// Sweeps until that has stopped helping, and returns the first of the shortest forms.
 RotationForm sweepRepeatedly(RotationForm form, Budget &budget, Random &random) {
-  const unsigned maxIdleSweeps = tune("IS", 3);
-  const unsigned patience = random.below(tune("TP", 4));
+  constexpr unsigned maxIdleSweeps = 3, maxPatience = 3;
+  const unsigned patience = random.below(maxPatience + 1);
   RotationForm best = form;
   for (unsigned numIdle = 0; numIdle < maxIdleSweeps && !budget.isSpent(); ++numIdle) {
     Sweep(form, patience, budget, random).run();
@@ -115,8 +114,6 @@ RotationForm sweepRepeatedly(RotationForm form, Budget &budget, Random &random) 
       numIdle = 0;
     }
   }
-  if (tune("VT", 0))
-    fprintf(stderr, "sweep p%u -> %zu\n", patience, best.rotations.size()); // TUNE
   return best;
 }
 
@@ -134,7 +131,7 @@ bool isOneLayer(llvm::ArrayRef<Rotation> rotations) {
 /// If `form` is CCZ gates on parities and then a Clifford, some ways to write it with fewer
 /// rotations, the best first. Spends most of the budget then, and nothing otherwise.
 std::vector<RotationForm> lowRankForms(RotationForm form, Budget &budget, Random &random) {
-  const unsigned numAttempts = tune("RA", 8), numKept = 2;
+  constexpr unsigned numAttempts = 4, numKept = 2;
   if (!isOneLayer(form.rotations))
     return {};
   const size_t numRotations = form.rotations.size();
@@ -149,8 +146,6 @@ std::vector<RotationForm> lowRankForms(RotationForm form, Budget &budget, Random
     std::vector<CubicTerm> lowered = *terms;
     lowerRank(lowered, budget.take(stepsEach), random);
     const Parities parities = paritiesOf(lowered);
-    if (tune("VT", 0))
-      fprintf(stderr, "rank %zu T %zu\n", lowered.size(), parities.size()); // TUNE
     if (parities.size() < numRotations)
       bySize.emplace(parities.size(), parities);
   }

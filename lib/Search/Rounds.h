@@ -14,7 +14,6 @@ inline constexpr size_t maxUncutGates = 5'000;
 struct Lane {
   FlatCircuit circuit;
   Method method = Method::Anneal;
-  Metric metric = Metric::Gates;
   /// Set by a round that changed the circuit.
   bool changed = false;
 };
@@ -25,11 +24,13 @@ struct Round {
   /// Each lane's work, as a multiple of what its size earns it at the default effort.
   double effort = 1;
   unsigned threads = 1;
+  Aim aim = Aim::Gates;
   WideTurns wideTurns = WideTurns::Free;
 };
 
-/// The result does not depend on the number of threads. `heartbeat` is called from all of them.
+/// The result does not depend on the number of threads. All of them call `report` every so
+/// often, with the percentage of the round that is done.
 void advanceLanes(llvm::MutableArrayRef<Lane> lanes, PassContext &context, const Round &round,
-                  llvm::function_ref<void()> heartbeat);
+                  llvm::function_ref<void(unsigned)> report);
 
 } // namespace pqm::search

@@ -1,7 +1,6 @@
 // Level 3: races several starting points, and keeps the best circuit met on the way.
 #include "pqm/Search/Search.h"
 
-#include "Anneal.h" // TUNE
 #include "Rounds.h"
 #include "Starts.h"
 
@@ -20,25 +19,39 @@ public:
 
   void run() {
     enterLanes();
+    const Aim fewGates = context.allows(OpKind::CX) ? Aim::Gates : Aim::CzBasisGates;
     switch (context.metric) {
-    case Metric::T:
-      runRound(Method::Rebuild, Metric::T, 2, 0.3);
-      runRound(Method::Rebuild, Metric::T, 1, 0.3);
-      runRound(Method::Anneal, Metric::T, 1, 0.05);
-      break;
+    case Metric::Gates:
+      return shrink({Aim::Gates, fewGates, fewGates});
+    case Metric::TwoQubit:
+      return shrink({Aim::Cx, Aim::Cx, Aim::Cx});
     case Metric::Depth:
-      runRound(Method::Anneal, Metric::Gates, 2, 0.2);
-      runRound(Method::Anneal, Metric::Depth, 1, 0.3);
-      runRound(Method::Anneal, Metric::Depth, 1, 0.5);
-      break;
-    default:
-      runRound(Method::Anneal, context.metric, 2, 0.25);
-      runRound(Method::Anneal, context.metric, 1, 0.25);
-      runRound(Method::Anneal, context.metric, 1, 0.5);
+      return shrink({Aim::Gates, Aim::Depth, Aim::Depth});
+    case Metric::T:
+      return shrinkT(fewGates);
     }
   }
 
 private:
+  static constexpr unsigned numRounds = 3;
+
+  void shrink(std::array<Aim, numRounds> aims) {
+    addRebuildingLane();
+    runRound(aims[0], 0.25, 2);
+    addRebuildingLane();
+    runRound(aims[1], 0.3, 1);
+    runRound(aims[2], 0.45, 1);
+  }
+
+  void shrinkT(Aim lastAim) {
+    for (size_t numSurvivors : {2, 1}) {
+      for (Lane &lane : lanes)
+        lane.method = Method::ReduceT;
+      runRound(Aim::Gates, 0.35, numSurvivors);
+    }
+    runRound(lastAim, 0.08, 1);
+  }
+
   void optimizeForTarget(FlatCircuit &circuit) {
     optimize(circuit, context.angles, {2, context.metric, context.target});
   }
@@ -47,25 +60,23 @@ private:
     const FlatCircuit input = best;
     optimizeForTarget(best);
     bestCost = context.cost.of(best);
-    // A large circuit's steps are too few to share among starting points.
-    const bool isSmall = bestCost.gates + bestCost.t < maxUncutGates;
+    isSmall = bestCost.gates + bestCost.t < maxUncutGates;
     for (FlatCircuit &start : startingPoints(input, best, context, isSmall))
       lanes.push_back({std::move(start)});
-    // Fewer rotations may take fewer gates of every kind.
-    if (isSmall && context.metric != Metric::T)
+  }
+
+  /// Fewer rotations may take fewer gates of every kind.
+  void addRebuildingLane() {
+    if (isSmall)
       lanes.push_back({lanes.front().circuit, Method::Rebuild});
   }
 
-  /// Spends `share` of the effort on the lanes, and lets the best `numSurvivors` go on.
-  void runRound(Method method, Metric metric, size_t numSurvivors, double share) {
-    for (Lane &lane : lanes) {
-      lane.metric = metric;
-      if (numRounds > 0 || method == Method::Rebuild)
-        lane.method = method;
-    }
+  /// Spends `share` of the effort on the lanes, and lets the best `numSurvivors` go on to anneal.
+  void runRound(Aim aim, double share, size_t numSurvivors) {
     const WideTurns wideTurns = context.allows(OpKind::RZ) ? WideTurns::Free : WideTurns::Costly;
-    const Round round{numRounds++, search.effort * share / lanes.size(), search.threads, wideTurns};
-    advanceLanes(lanes, context, round, [&] { showBest(); });
+    const Round round{numBegun++, search.effort * share / lanes.size(), search.threads, aim,
+                      wideTurns};
+    advanceLanes(lanes, context, round, [&](unsigned percent) { showBest(percent); });
     rankLanes(numSurvivors);
   }
 
@@ -75,10 +86,6 @@ private:
       FlatCircuit finished = lane.circuit;
       optimizeForTarget(finished);
       costs.push_back(context.cost.of(finished));
-      if (tune("VL", 0))
-        fprintf(stderr, "round %u lane %zu m%d: %zu -> %lu/%lu/%lu d%lu\n", numRounds, costs.size(),
-                (int)lane.method, lane.circuit.instructions.size(), costs.back().gates,
-                costs.back().twoQubit, costs.back().t, costs.back().depth); // TUNE
       if (context.target.basis == Basis::Nam)
         lane.circuit = finished;
       if (context.cost.isBetter(costs.back(), bestCost)) {
@@ -91,18 +98,18 @@ private:
       const auto least = llvm::min_element(
           costs, [&](const Cost &a, const Cost &b) { return context.cost.isBetter(a, b); });
       const auto lane = lanes.begin() + (least - costs.begin());
-      survivors.push_back(std::move(*lane));
+      survivors.push_back({std::move(lane->circuit)});
       lanes.erase(lane);
       costs.erase(least);
     }
     lanes = std::move(survivors);
   }
 
-  void showBest() const {
+  void showBest(unsigned percent) const {
     constexpr std::array units{"gates", "two-qubit gates", "T gates", "layers"};
     showProgress([&] {
-      return fmt::format("searching, round {} of 3: {} {} at best so far", numRounds,
-                         measureOf(bestCost, context.metric),
+      return fmt::format("searching, round {} of {}, {}%: best so far {} {}", numBegun, numRounds,
+                         percent, measureOf(bestCost, context.metric),
                          units[static_cast<unsigned>(context.metric)]);
     });
   }
@@ -112,7 +119,9 @@ private:
   PassContext context;
   SearchOptions search;
   std::vector<Lane> lanes;
-  unsigned numRounds = 0;
+  /// A large circuit's steps are too few to share among lanes.
+  bool isSmall = false;
+  unsigned numBegun = 0;
 };
 
 } // namespace

@@ -1,7 +1,6 @@
 // Runs level 2 in several ways, since the smallest start does not always lead to the smallest end.
 #include "Starts.h"
 
-#include "Anneal.h" // TUNE
 #include "pqm/Passes/Passes.h"
 #include "pqm/Passes/Regions.h"
 
@@ -38,16 +37,15 @@ const Target &waypointFor(const Target &target) {
 }
 
 FlatCircuit optimizeAndLower(FlatCircuit circuit, PassContext &context) {
-  optimize(circuit, context.angles, {2, context.metric, waypointFor(context.target)});
+  optimize(circuit, context.angles, {2, context.metric, context.target});
   decompose(circuit.instructions, searchTarget(), context.angles);
   return circuit;
 }
 
 FlatCircuit withToffolisLowered(FlatCircuit circuit, ToffoliStyle style, PassContext &context) {
-  PassContext lowering(context.angles, waypointFor(context.target), context.metric);
   forEachRegion(circuit, [&](FlatCircuit &region) {
-    cancelGates(region, lowering);
-    lowerToffolis(region, lowering, style);
+    cancelGates(region, context);
+    lowerToffolis(region, context, style);
   });
   return circuit;
 }
@@ -74,11 +72,12 @@ std::vector<FlatCircuit> startingPoints(const FlatCircuit &input, const FlatCirc
     }
   };
 
+  PassContext lowering(context.angles, waypointFor(context.target), context.metric);
   const bool hasWideGates = llvm::any_of(optimized.instructions, isWide);
-  if (!hasWideGates && waypointFor(context.target).basis == context.target.basis)
+  if (!hasWideGates && lowering.target.basis == context.target.basis)
     offer(lowerAllButWide(optimized, context.angles));
   else
-    offer(optimizeAndLower(input, context));
+    offer(optimizeAndLower(input, lowering));
 
   if (hasWideGates && context.metric != Metric::T) {
     // The search does not halve a circuit, so it cannot win back what such a lowering has cost.
@@ -88,12 +87,19 @@ std::vector<FlatCircuit> startingPoints(const FlatCircuit &input, const FlatCirc
     offer(lowerAllButWide(optimized, context.angles));
   }
 
+  if (!varied)
+    return starts;
+  // What level 2 does for depth or for two-qubit gates may add rotations, which bar the moves.
+  PassContext plain(context.angles, lowering.target,
+                    context.metric == Metric::T ? Metric::T : Metric::Gates);
+  if (plain.metric != context.metric)
+    offer(optimizeAndLower(input, plain));
   const auto isToffoli = [](const Instruction &instruction) {
     return instruction.qubits().size() == 3;
   };
-  if (varied && llvm::any_of(input.instructions, isToffoli))
+  if (llvm::any_of(input.instructions, isToffoli))
     for (ToffoliStyle::Pairs pairs : {ToffoliStyle::Pairs::All, ToffoliStyle::Pairs::None})
-      offer(optimizeAndLower(withToffolisLowered(input, {pairs}, context), context));
+      offer(optimizeAndLower(withToffolisLowered(input, {pairs}, plain), plain));
   return starts;
 }
 

@@ -6,7 +6,7 @@
 namespace pqm::search {
 
 /// Circuits with the meaning of `input`, in h, x, cx and rz but for gates that are better left
-/// whole. `optimized` is what level 2 makes of the input. With `varied`, there may be up to four.
+/// whole. `optimized` is what level 2 makes of the input. Unless `varied`, there are at most two.
 std::vector<FlatCircuit> startingPoints(const FlatCircuit &input, const FlatCircuit &optimized,
                                         PassContext &context, bool varied);
 

@@ -1,7 +1,6 @@
 // Greedy synthesis of rotations about Pauli axes, and of the Clifford that follows them.
 #include "Synthesis.h"
 
-#include "Anneal.h" // TUNE
 #include "Dress.h"
 
 #include "llvm/ADT/STLExtras.h"
@@ -272,10 +271,6 @@ Network synthesize(const RotationForm &form, Prices prices, Budget budget, Rando
     int64_t price = 0;
     for (const Node &node : network)
       price += prices.of(node);
-    if (tune("VS", 0))
-      fprintf(stderr, "synth %d %d %d: rot %zu cx %zu all %zu\n", taste.cliffordUrgency,
-              taste.noise, taste.focus, form.rotations.size(),
-              llvm::count_if(network, [](auto &n) { return n.isCx(); }), network.size()); // TUNE
     if (price < bestPrice) {
       bestPrice = price;
       best = std::move(network);

@@ -5,6 +5,7 @@
 #include "../../lib/Search/Drift.h"
 #include "../../lib/Search/FrameGraph.h"
 #include "../../lib/Search/Layer.h"
+#include "../../lib/Search/Measures.h"
 #include "../../lib/Search/Partition.h"
 #include "../../lib/Search/ReduceT.h"
 #include "../../lib/Search/Synthesis.h"
@@ -85,9 +86,9 @@ protected:
     return result;
   }
 
-  Stretch annealed(const Stretch &stretch, Metric metric, uint64_t steps = 5'000'000) {
+  Stretch annealed(const Stretch &stretch, Aim aim, uint64_t steps = 5'000'000) {
     Network network = networkOf(stretch);
-    anneal(network, metric, Budget(steps), random);
+    anneal(network, aim, Budget(steps), random);
     return expectToBe(stretch, network, rotationFormOf(stretch));
   }
 
@@ -166,14 +167,14 @@ TEST_F(Stretches, AnnealingFindsTheSixCxOfACcz) {
   Stretch ccz{3, {rz(0, 1), rz(1, 1), rz(2, 1), cx(0, 2), cx(1, 2), rz(2, 1), cx(1, 2), cx(0, 2)}};
   for (const StretchGate pair : {cx(0, 1), cx(2, 0), cx(1, 2)})
     ccz.gates.insert(ccz.gates.end(), {pair, rz(pair.second, -1), pair});
-  EXPECT_EQ(countCx(annealed(ccz, Metric::TwoQubit)), 6U);
-  EXPECT_EQ(annealed(ccz, Metric::Gates).gates.size(), 13U);
+  EXPECT_EQ(countCx(annealed(ccz, Aim::Cx)), 6U);
+  EXPECT_EQ(annealed(ccz, Aim::Gates).gates.size(), 13U);
 }
 
 TEST_F(Stretches, AnnealingWorksAcrossHadamards) {
   // A CZ and a CX on one pair are a single controlled Y, up to one-qubit gates.
-  EXPECT_EQ(countCx(annealed({2, {h(1), cx(0, 1), h(1), cx(0, 1)}}, Metric::TwoQubit)), 1U);
-  EXPECT_EQ(annealed({2, {h(0), h(1), cx(0, 1), h(0), h(1)}}, Metric::Gates).gates.size(), 1U);
+  EXPECT_EQ(countCx(annealed({2, {h(1), cx(0, 1), h(1), cx(0, 1)}}, Aim::Cx)), 1U);
+  EXPECT_EQ(annealed({2, {h(0), h(1), cx(0, 1), h(0), h(1)}}, Aim::Gates).gates.size(), 1U);
 }
 
 TEST_F(Stretches, AnnealingLowersDepth) {
@@ -182,12 +183,22 @@ TEST_F(Stretches, AnnealingLowersDepth) {
   for (const auto &[control, target] : {std::pair(0, 1), {2, 1}, {2, 3}, {4, 3}, {4, 5}, {0, 5}})
     ring.gates.push_back(cx(control, target));
   ASSERT_EQ(depthOf(ring.gates), 6);
-  EXPECT_EQ(depthOf(annealed(ring, Metric::Depth).gates), 2);
+  EXPECT_EQ(depthOf(annealed(ring, Aim::Depth).gates), 2);
+}
+
+TEST_F(Stretches, GatesAreCountedInTheCzBasis) {
+  const auto count = [](const Stretch &stretch) {
+    return czBasisGatesAfter(networkOf(stretch), {}) / unitPrice;
+  };
+  EXPECT_EQ(count({1, {h(0)}}), 3) << "rz, sx, rz";
+  EXPECT_EQ(count({1, {h(0), rz(0, 2), h(0)}}), 1) << "sx";
+  EXPECT_EQ(count({2, {h(1), cx(0, 1), h(1)}}), 1) << "cz";
+  EXPECT_EQ(count({2, {rz(0, 1), h(1), cx(0, 1), h(1), rz(0, 2)}}), 2) << "the two rz merge";
 }
 
 TEST_F(Stretches, AnnealingKeepsTheMeaning) {
   for (unsigned index = 0; index < numCases(150) && !HasFailure(); ++index)
-    annealed(randomStretch(60, 2 + index % 10), static_cast<Metric>(index % 4), 1'000'000);
+    annealed(randomStretch(60, 2 + index % 10), static_cast<Aim>(index % 4), 1'000'000);
 }
 
 TEST_F(Stretches, SynthesisAndReducingTKeepTheMeaning) {
