@@ -66,7 +66,7 @@ uint32_t Context::addLiteral(core::Scalar value) {
 }
 
 std::string suggestBorrowing(const Node &call, const Context &context) {
-  if (!call.isCall() || call.children[1]->hasBorrow)
+  if (!call.isCall() || call.children[1]->hasBorrow || call.children[0]->is(NodeKind::Lambda))
     return "";
   Type *callee = resolve(call.children[0]->type);
   if (callee->arguments.size() != 2)
@@ -82,8 +82,12 @@ std::string suggestBorrowing(const Node &call, const Context &context) {
       return "";
     items.push_back((borrows ? "&" : "") + context.excerpt(item->range).str());
   }
-  return fmt::format("to update in place, write `{}({})`",
-                     context.excerpt(call.children[0]->range, "f"), llvm::join(items, ", "));
+  // In `map H(&qs)`, the parenthesis would belong to `H`.
+  llvm::StringRef text = context.excerpt(call.children[0]->range, "f");
+  bool needsSpace =
+      text.take_until([](char c) { return c == '('; }).contains(' ') || text.contains(") ");
+  return fmt::format("to update in place, write `{}{}({})`", text, needsSpace ? " " : "",
+                     llvm::join(items, ", "));
 }
 
 core::Type SchemeWriter::write(Type *type) {

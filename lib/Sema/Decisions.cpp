@@ -241,16 +241,16 @@ const DecisionTree *decide(llvm::ArrayRef<const Pattern *> arms, SourceRange sub
     reportMissing(builder.missing, subject, context);
     return nullptr;
   }
-  llvm::SmallVector<const Decision *> soleLeaves;
+  llvm::SmallVector<llvm::ArrayRef<const Decision *>> leavesOfArms;
   for (auto [arm, leaves] : llvm::zip(arms, builder.leaves)) {
-    soleLeaves.push_back(leaves.size() == 1 ? leaves[0] : nullptr);
+    leavesOfArms.push_back(context.copy<const Decision *>(leaves));
     if (leaves.empty())
       context.diagnostics.warning(
           arm->range, "this arm is never chosen, since the arms before it take all that "
                       "it matches");
   }
-  return context.make(
-      DecisionTree{root, builder.numSlots(), context.copy<const Decision *>(soleLeaves)});
+  return context.make(DecisionTree{root, builder.numSlots(),
+                                   context.copy<llvm::ArrayRef<const Decision *>>(leavesOfArms)});
 }
 
 } // namespace pqm::sema

@@ -40,8 +40,8 @@ struct Decision {
 struct DecisionTree {
   const Decision *root = nullptr;
   unsigned numSlots = 0;
-  /// For each arm, the leaf that chooses it if there is just one, or else null.
-  llvm::ArrayRef<const Decision *> soleLeaves;
+  /// For each arm, the leaves that choose it.
+  llvm::ArrayRef<llvm::ArrayRef<const Decision *>> leaves;
 };
 
 /// The patterns must be well typed. If `subject` has a place, it is a `match`'s, and values that no

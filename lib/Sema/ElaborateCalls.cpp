@@ -12,10 +12,10 @@ bool waitsForArguments(const Node &head) {
 }
 
 /// Skips the pairs of which only one side borrows, since the other side does not come back.
-const Node &withoutOrdinary(const Node &node) {
-  if (!node.is(NodeKind::Pair) || node.children[0]->hasBorrow == node.children[1]->hasBorrow)
-    return node;
-  return withoutOrdinary(*node.children[node.children[0]->hasBorrow ? 0 : 1]);
+const Node *withoutOrdinary(const Node *node) {
+  while (node->is(NodeKind::Pair) && node->children[0]->hasBorrow != node->children[1]->hasBorrow)
+    node = node->children[node->children[0]->hasBorrow ? 0 : 1];
+  return node;
 }
 
 /// Flattens a list that holds borrows into single elements (true) and whole lists (false).
@@ -182,13 +182,13 @@ Elaborator::Term Elaborator::assemble(const Node &node, Argument &argument) {
 }
 
 void Elaborator::receive(const Node &argumentPart, Term value, Argument &argument) {
-  const Node &node = withoutOrdinary(argumentPart);
+  const Node &node = *withoutOrdinary(&argumentPart);
   if (node.is(NodeKind::Borrow))
     return emit(receiverOf(argument.loans[&node]), value);
   if (!node.is(NodeKind::Pair))
     return receiveList(node, name(value, "xs"), argument);
 
-  std::array parts = {&withoutOrdinary(*node.children[0]), &withoutOrdinary(*node.children[1])};
+  std::array parts = {withoutOrdinary(node.children[0]), withoutOrdinary(node.children[1])};
   std::array<core::VarId, 2> binders{};
   for (auto [binder, part] : llvm::zip(binders, parts))
     binder =

@@ -8,6 +8,15 @@ using core::Primitive;
 using core::TermKind;
 using Term = const core::Term *;
 
+/// For a list of plain patterns, which can fail only by its length, that length.
+std::optional<int64_t> plainListLength(const Pattern &pattern) {
+  int64_t length = 0;
+  const Pattern *rest = &withoutAnnotation(pattern);
+  for (; rest->kind == PatternKind::Cons && isPlain(rest->children[0]); rest = rest->children[1])
+    ++length;
+  return rest->kind == PatternKind::Nil ? std::optional(length) : std::nullopt;
+}
+
 /// Writes a decision tree around the terms of its arms.
 class TreeWriter {
 public:
@@ -22,8 +31,8 @@ public:
   /// Chooses the Core variable of each of an arm's variables, which may be that of its slot.
   void declare(unsigned arm, const Pattern &pattern,
                llvm::function_ref<void(Local &, core::VarId)> define) {
-    if (const Decision *leaf = tree.soleLeaves[arm])
-      for (const Decision::Binding &binding : leaf->bindings)
+    if (tree.leaves[arm].size() == 1)
+      for (const Decision::Binding &binding : tree.leaves[arm][0]->bindings)
         if (!needsRebuilding(binding) && binding.slot != 0) {
           variables[binding.local] = slots[binding.slot];
           program.variableNames[slots[binding.slot]] = binding.local->name;
@@ -36,11 +45,26 @@ public:
     }
   }
 
-  Term write(llvm::ArrayRef<Term> bodies, SourceRange where, bool isLinearSubject) {
+  Term writeMatch(llvm::ArrayRef<Term> bodies, SourceRange where) {
     arms = bodies;
     range = where;
-    rebuildsSubject = isLinearSubject;
     return write(*tree.root);
+  }
+
+  /// For the one pattern of a `let`, a lambda or a loop, which may not fit.
+  Term writeBinding(Term body, const Pattern &pattern) {
+    range = pattern.range;
+    rebuildsSubject = isLinear(pattern.type);
+    patternText = literal(context.excerpt(range, "pattern").str());
+    std::optional<int64_t> length = plainListLength(pattern);
+    if (!length)
+      return writeMatch(body, range);
+    // One test ahead spares putting the list together again after each element.
+    Term fits =
+        primitive(Primitive::Equal, {make(TermKind::Length, slot(0)), literal(Int(*length))});
+    Term mismatch = writeMismatch();
+    impossible = primitive(Primitive::Error, literal(std::string("the length was checked")));
+    return make(TermKind::If, {fits, writeMatch(body, range), mismatch});
   }
 
 private:
@@ -54,6 +78,9 @@ private:
   }
   Term primitive(Primitive kind, llvm::ArrayRef<Term> operands) {
     return make(TermKind::Prim, operands, static_cast<uint32_t>(kind));
+  }
+  Term literal(core::Scalar value) {
+    return make(TermKind::Literal, {}, context.addLiteral(std::move(value)));
   }
   Term slot(unsigned number) { return make(TermKind::Var, {}, slots[number]); }
   llvm::ArrayRef<core::VarId> bindersOf(const Decision::Case &option) const {
@@ -86,9 +113,8 @@ private:
   }
 
   Term writeMismatch() {
-    if (!patternText)
-      patternText =
-          make(TermKind::Literal, {}, context.addLiteral(context.excerpt(range, "pattern").str()));
+    if (impossible)
+      return impossible;
     return primitive(Primitive::Mismatch, {patternText, rebuildsSubject ? rebuild(0) : slot(0)});
   }
 
@@ -150,6 +176,8 @@ private:
   llvm::ArrayRef<Term> arms;
   bool rebuildsSubject = false;
   Term patternText = nullptr;
+  /// Stands for each failure, once it is known that there can be none.
+  Term impossible = nullptr;
 };
 
 } // namespace
@@ -192,7 +220,7 @@ void Elaborator::bind(const Node &owner, Term value) {
   Terms found;
   writer.declare(0, pattern,
                  [&](Local &local, core::VarId id) { found.push_back(variable(id, local.range)); });
-  Term tests = writer.write(pack(found, pattern.range), pattern.range, isLinear(pattern.type));
+  Term tests = writer.writeBinding(pack(found, pattern.range), pattern);
   unpack(tests, renewAll(variablesOf(&pattern)));
 }
 
@@ -207,8 +235,10 @@ Elaborator::Term Elaborator::lowerMatch(const Node &node) {
                      [&](Local &local, core::VarId bound) { values.set(local, {bound, true}); });
       return lower(*arm->children[0]);
     }));
+  for (auto [branch, leaves] : llvm::zip(branches, node.decisions->leaves))
+    branch.diverges |= leaves.empty();
   return merge(node, branches, [&](llvm::ArrayRef<Term> bodies) {
-    Term tests = writer.write(bodies, node.range, false);
+    Term tests = writer.writeMatch(bodies, node.range);
     return subject->kind == Kind::Var ? tests
                                       : make(Kind::Let, node.range, {subject, tests}, 0, id);
   });

@@ -5,7 +5,7 @@ namespace pqm::sema {
 
 using core::Primitive;
 
-Elaborator::Place Elaborator::lowerPlace(const Node &node) {
+Place Elaborator::lowerPlace(const Node &node) {
   if (node.is(NodeKind::Variable))
     return {node.local, node.range, {}};
   Place place = lowerPlace(*node.children[0]);

@@ -10,6 +10,35 @@
 
 namespace pqm::sema {
 
+/// A variable and the indices that lead into it, each already evaluated.
+struct Place {
+  struct Level {
+    /// One for an element, and two for a slice, which can only come last.
+    llvm::SmallVector<const core::Term *, 2> indices;
+    SourceRange range;
+  };
+  Local *root = nullptr;
+  SourceRange range;
+  llvm::SmallVector<Level, 2> levels;
+
+  bool endsInSlice() const { return !levels.empty() && levels.back().indices.size() == 2; }
+};
+
+/// A Borrow of the call that is being elaborated.
+struct Loan {
+  Place place;
+  /// What goes in, and later what comes back.
+  const core::Term *value = nullptr;
+  /// For a list that is joined to others.
+  const core::Term *length = nullptr;
+};
+
+/// The parts of a call's argument that have been evaluated ahead of its borrows.
+struct Argument {
+  llvm::SmallDenseMap<const Node *, const core::Term *, 4> ordinary;
+  llvm::SmallDenseMap<const Node *, Loan, 4> loans;
+};
+
 class Elaborator {
 public:
   Elaborator(const Def &root, Context &context)
@@ -49,35 +78,6 @@ private:
     Term value = nullptr;
     bool diverges = false;
     Journal<Value>::Changes changes;
-  };
-
-  /// A variable and the indices that lead into it, each already evaluated.
-  struct Place {
-    struct Level {
-      /// One for an element, and two for a slice, which can only come last.
-      llvm::SmallVector<Term, 2> indices;
-      SourceRange range;
-    };
-    Local *root = nullptr;
-    SourceRange range;
-    llvm::SmallVector<Level, 2> levels;
-
-    bool endsInSlice() const { return !levels.empty() && levels.back().indices.size() == 2; }
-  };
-
-  /// A Borrow of the call that is being elaborated.
-  struct Loan {
-    Place place;
-    /// What goes in, and later what comes back.
-    Term value = nullptr;
-    /// For a list that is joined to others.
-    Term length = nullptr;
-  };
-
-  /// The parts of a call's argument that have been evaluated ahead of its borrows.
-  struct Argument {
-    llvm::SmallDenseMap<const Node *, Term, 4> ordinary;
-    llvm::SmallDenseMap<const Node *, Loan, 4> loans;
   };
 
   /// A Core variable that a local definition takes from around it.

@@ -120,7 +120,14 @@ Type *Inference::inferMention(Node &node) {
 }
 
 Type *Inference::inferGiveBack(Node &node) {
-  Type *result = resolve(infer(node.children[0]));
+  Node *&body = node.children[0];
+  if (body->is(NodeKind::Annotated))
+    check(body->children[0], body->type,
+          {body->detail,
+           "expected because of this type, which is of the result beside the `&` formals"});
+  else
+    infer(body);
+  Type *result = resolve(body->type);
   if (result->is(TypeKind::Unknown) && !result->isNumber)
     types.unify(result, simple(TypeKind::Unit));
   return givenBack(types, node.children.drop_front(), result);

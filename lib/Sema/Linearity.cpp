@@ -51,7 +51,8 @@ void Linearity::visit(Node &node) {
   }
   case NodeKind::Let:
     visit(*node.children[0]);
-    return declare(*node.pattern);
+    declare(*node.pattern);
+    return;
   case NodeKind::Assign:
     return visitAssign(node);
   case NodeKind::Drop:

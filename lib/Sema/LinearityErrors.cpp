@@ -238,6 +238,8 @@ void Linearity::reportNotGivenBack(Local &local, SourceRange borrow, llvm::Strin
   isResultSuspect |= local.isFormal;
   diagnostic->note(borrow, fmt::format("{} only borrows it", borrower));
   std::string fix = state.call ? suggestBorrowing(*state.call, context) : "";
+  if (fix.empty() && local.isFormal && !state.call)
+    fix = "a `&` formal is given back by itself; either do not return it, or remove the `&`";
   diagnostic->help(fix.empty() ? "assign it a new value, or remove the `&` to consume it" : fix);
 }
 

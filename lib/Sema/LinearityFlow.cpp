@@ -1,4 +1,5 @@
 // Checks that branches agree, and what closures, loops and circuit blocks do to outer variables.
+#include "Decisions.h"
 #include "Linearity.h"
 
 namespace pqm::sema {
@@ -7,7 +8,8 @@ void Linearity::visitBranches(Node &node) {
   visit(*node.children[0]);
   bool wasDiverged = diverged;
   llvm::SmallVector<Branch, 2> branches;
-  for (Node *branch : node.children.drop_front()) {
+  bool comesBack = false;
+  for (auto [index, branch] : llvm::enumerate(node.children.drop_front())) {
     size_t mark = states.mark();
     size_t scope = inScope.size();
     diverged = false;
@@ -17,9 +19,10 @@ void Linearity::visitBranches(Node &node) {
     leaveScope(scope, *branch);
     if (!diverged)
       branches.push_back({branch, states.changesSince(mark, node)});
+    comesBack |= !diverged && !(node.decisions && node.decisions->leaves[index].empty());
     states.undo(mark);
   }
-  diverged = wasDiverged || branches.empty();
+  diverged = wasDiverged || !comesBack;
   merge(branches);
 }
 

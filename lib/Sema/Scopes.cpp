@@ -40,6 +40,7 @@ llvm::StringRef translateValue(llvm::StringRef name) {
       .Cases("Adjoint", "adjoint", "dagger", "use `inv { ... }`, or `inverse` on a circuit")
       .Cases("ApplyToEach", "mapM", "foreach", "use `map`, or `for x in &xs { ... }`")
       .Cases("len", "length", "Length", "size", "the length of a list is `#xs`")
+      .Cases("Zero", "One", "a measured `Bit` is tested with `ctrl b { ... }` or `ctrl !b { ... }`")
       .Case("range", "a range is written `a .. b`")
       .Cases("True", "False", "the truth values are `true` and `false`")
       .Cases("and", "or", "not", "the logical operators are `&&`, `||` and `!`")
@@ -183,18 +184,17 @@ bool Scopes::reportHidden(const Module &module, NameSpace space, const ast::Qual
 
 bool Scopes::reportUnknownModule(const Module &module, const ast::QualifiedName &name) {
   llvm::StringRef qualifier = name.module.text;
-  std::vector<llvm::StringRef> qualifiers;
-  for (const Module::Import &import : module.imports)
-    qualifiers.push_back(qualifierOf(import));
+  auto qualifiers = llvm::to_vector(llvm::map_range(module.imports, qualifierOf));
   if (reachesPrelude(qualifier) || llvm::is_contained(qualifiers, qualifier))
     return false;
+  bool isType = find(module, NameSpace::Type, {{}, name.module}) != nullptr;
   Diagnostic &diagnostic = context.error(name.module.range, "unknown module `{}`", qualifier);
   if (llvm::StringRef nearest = nearestName(qualifier, qualifiers); !nearest.empty())
     diagnostic.help(fmt::format("did you mean `{}`?", nearest));
   else if (llvm::any_of(standardModules(),
                         [&](const StandardModule &known) { return known.name == qualifier; }))
     diagnostic.help(fmt::format("add `import std.{}`", qualifier));
-  else if (find(module, NameSpace::Type, {{}, name.module}))
+  else if (isType)
     diagnostic.help(fmt::format("a constructor stands alone: write `{}`", name.name.text));
   return true;
 }
@@ -207,6 +207,7 @@ llvm::StringRef Scopes::reportUnknown(const Module &module, NameSpace space,
     return "";
   llvm::StringRef text = name.name.text;
   bool isType = space == NameSpace::Type;
+  bool isInOtherSpace = find(module, isType ? NameSpace::Value : NameSpace::Type, name) != nullptr;
   Diagnostic &diagnostic = context.error(name.range(), "unknown {} `{}`", isType ? "type" : "name",
                                          context.excerpt(name.range(), text));
   if (++numSuggestions > maxSuggestions)
@@ -220,7 +221,7 @@ llvm::StringRef Scopes::reportUnknown(const Module &module, NameSpace space,
     diagnostic.help(fmt::format("it is in the standard library: add `import std.{}`", home));
     return "";
   }
-  if (find(module, isType ? NameSpace::Value : NameSpace::Type, name)) {
+  if (isInOtherSpace) {
     diagnostic.help(fmt::format(isType ? fmt::runtime("`{}` is a value, not a type")
                                        : fmt::runtime("`{}` is a type, not a value"),
                                 text));

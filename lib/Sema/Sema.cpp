@@ -113,7 +113,7 @@ void Frontend::setParameter(llvm::StringRef name, const std::string &text) {
     context.error(nameRange(), "`{}` is no `param`, so -D cannot set it", name)
         .note(def->range, "it is declared here")
         .help(fmt::format("declare it as `param {} : Type = value`", name));
-  } else if (!(def && def->kind == DefKind::Broken) && !scopes.isIncomplete(modules.root())) {
+  } else if ((!def || def->kind != DefKind::Broken) && !scopes.isIncomplete(modules.root())) {
     Diagnostic &diagnostic =
         context.error(nameRange(), "the program has no `param` named `{}`", name);
     if (namesakes.size() > 1)

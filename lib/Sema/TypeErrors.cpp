@@ -148,6 +148,11 @@ std::string Inference::hintForNode(Node &node, Type *expected) {
                          context.quote(last->children[0]->range, "the last statement"));
     }
   }
+  if (found->is(TypeKind::Bit) && expected->is(TypeKind::Bool))
+    return fmt::format(
+        "a `Bit` has no value until the circuit runs; to act on it, {}write `ctrl {} {{ ... }}`",
+        rootOf(&node) ? "" : "bind it with `let b = ...;` and ",
+        rootOf(&node) ? context.excerpt(node.range) : "b");
   if (node.is(NodeKind::Block))
     return "a block that ends in a statement gives `()`; put its value last, with no `;`";
   if (node.is(NodeKind::If) && node.children[2]->isImplicit && found->is(TypeKind::Unit))

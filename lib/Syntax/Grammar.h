@@ -111,6 +111,7 @@ private:
   /// Fills in as much as it could read before any error.
   void parseDefinition(ast::Definition &definition);
   void parseSignature(ast::Definition &definition);
+  bool atPythonBody() const;
   bool skipToBody(size_t start);
   ast::FormalGroup parseFormalGroup();
   ast::Formal parseFormal();

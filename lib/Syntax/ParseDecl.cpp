@@ -254,8 +254,7 @@ void Parser::parseSignature(Definition &definition) {
   }
   definition.groups = keep(groups);
 
-  if (at(Tok::Colon) && (peek(1).is(Tok::End) ||
-                         (peek(1).startsLine && peek(1).is(Tok::Reserved, Tok::For, Tok::If))))
+  if (atPythonBody())
     abandon(peek().range, "expected `=`, found `:`",
             fmt::format("write the body as `def {}(...) = {{ ... }}`", name));
   if (accept(Tok::Colon) || acceptMistaken(Tok::Arrow, ":", "the result type follows a `:`") ||
@@ -266,6 +265,17 @@ void Parser::parseSignature(Definition &definition) {
         .help(fmt::format("write `def {}{} = {{ ... }}`", name, groups.empty() ? "" : "(...)"));
   else
     expect(Tok::Equal, definition.result ? Context::Type : Context::Other);
+}
+
+/// Whether a `:` ends the line, and the next line cannot be a result type, as it has no `=`.
+bool Parser::atPythonBody() const {
+  if (!at(Tok::Colon) || !(peek(1).startsLine || peek(1).is(Tok::End)))
+    return false;
+  size_t ahead = 1;
+  while (peek(ahead).is(Tok::Name, Tok::Upper, Tok::Dot, Tok::Bang, Tok::Star, Tok::Minus,
+                        Tok::Lollipop, Tok::Comma, Tok::LeftParen, Tok::RightParen))
+    ++ahead;
+  return !peek(ahead).is(Tok::Equal, Tok::LeftBrace);
 }
 
 /// After an error in a signature, finds the body if it starts on this line.
@@ -301,8 +311,7 @@ Formal Parser::parseFormal() {
   if (at(Tok::LeftParen, Tok::LeftBracket))
     abandon(peek().range, "a parameter is a name, and not a pattern",
             "take it apart in the body, with `let`");
-  const Name name = at(Tok::Underscore) && !isBorrowed ? expectName("a name such as `_unused`")
-                                                       : expectName("the name of a parameter");
+  const Name name = at(Tok::Underscore) ? takeName() : expectName("the name of a parameter");
   if (at(Tok::Comma, Tok::RightParen))
     abandon(name.range, fmt::format("the parameter `{}` needs a type", name.text),
             fmt::format("write it like `{0} : Qubit` or `{0} : Int`", name.text));

@@ -316,6 +316,9 @@ const LetStmt *Parser::parseBinding() {
     abandon(peek().range, "expected `=`, found `,`",
             "a tuple needs parentheses: `let (a, b) = ...`");
   const Type *type = parseOptionalAnnotation();
+  if (at(Tok::Semicolon))
+    abandon(peek().range, "a `let` needs a value",
+            "an `if` has one too: `let x = if c { a } else { b };`");
   expect(Tok::Equal, type ? Context::Type : Context::Other);
   const Expr *value = parseExpr();
   return node<LetStmt>(begin, pattern, type, value);

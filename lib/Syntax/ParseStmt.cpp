@@ -28,7 +28,8 @@ llvm::StringRef leadingName(const Expr *expr) {
 
 const BlockExpr *Parser::parseBlock() {
   if (!at(Tok::LeftBrace)) {
-    Diagnostic *diagnostic = reportExpected("`{`", Context::AfterOperand);
+    Diagnostic *diagnostic =
+        reportExpected("`{`", isKeyword(previous().kind) ? Context::Other : Context::AfterOperand);
     if (diagnostic && diagnostic->hints.empty())
       diagnostic->help("the body needs braces, even if it is a single statement");
     throw Abandoned();
