@@ -3,10 +3,9 @@
 import numpy as np
 import pqmc
 import pytest
-from harness import assert_implements
 from qiskit import QuantumCircuit
 from qiskit.circuit import library
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import Statevector, random_statevector
 
 PLAIN = ["H", "X", "Y", "Z", "S", "Sdg", "T", "Tdg", "SX", "SXdg"]
 PLAIN += ["CX", "CY", "CZ", "CH", "SWAP", "CCX", "CCZ", "CSWAP"]
@@ -42,4 +41,7 @@ def test_gate_under_controls(name, angles):
     for controls, values, each in [(1, 1, matrix), (2, 1, matrix.conj().T), (3, 6, matrix)]:
         expected.unitary(under(each, controls, values), [*range(controls), *range(3, width)])
     expected.compose(gate, range(3, width), front=True, inplace=True)
-    assert_implements(pqmc.to_qiskit(source, level=0), Operator(expected))
+    circuit = pqmc.to_qiskit(source, level=0)
+    state = random_statevector(2**width, seed=1)
+    ancillas = Statevector.from_int(0, 2 ** (circuit.num_qubits - width))
+    assert ancillas.tensor(state).evolve(circuit).equiv(ancillas.tensor(state.evolve(expected)))

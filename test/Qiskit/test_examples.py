@@ -1,13 +1,12 @@
 """Each program in docs/examples gives its known answer."""
 
 import numpy as np
+import pqmc
 import pytest
 from harness import EXAMPLES, assert_implements, sample
 from qiskit.circuit.library import QFTGate
 from qiskit.quantum_info import SparsePauliOp, Statevector
 from scipy.linalg import expm
-
-import pqmc
 
 
 def example(name, **params):

@@ -1,14 +1,13 @@
 """The library's quantum circuits have the right matrices and states, global phase included."""
 
 import numpy as np
+import pqmc
 import pytest
 from harness import assert_implements
 from qiskit.circuit.library import QFTGate
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector
 from qiskit.synthesis import synth_qft_full
 from scipy.linalg import block_diag, expm
-
-import pqmc
 
 MODULES = ["fourier", "oracle", "pauli", "phase", "search", "state"]
 IMPORTS = "".join(f"import std.{module}\n" for module in MODULES)
@@ -85,6 +84,17 @@ def test_amplification_turns_by_twice_the_angle_each_round():
     assert_prepares("grover(phase_oracle(And (Var 0) (Var 1)), grover_rounds(2, 1))", [0, 0, 0, 1])
 
 
+def test_phase_estimation_with_short_powers():
+    main = """{
+        let (digits, target) = (qubits 12, qinit true);
+        estimate_phase_with(\\times. P(2 * pi * times * 2345 / 2^12))(&digits, &target);
+        discard target;
+        measure_all digits
+    }"""
+    outcome = pqmc.compile(f"{IMPORTS}def main = {main}", run=True, shots=5).split()
+    assert outcome == [f"{2345:012b}", "5"]
+
+
 def test_overlap_tests():
     def probability_of_0(call):
         setup = "let (p, a, b) = (qinit false, [RY(0.3)(qinit false)], [RY(1.3)(qinit false)]);"
@@ -111,6 +121,7 @@ def test_any_state():
         for amplitudes in (dense.tolist(), sparse.tolist()):
             assert_prepares(f"prepare({amplitudes})", amplitudes)
         assert cx_count(dense.tolist()) <= 2**n - n - 1
+    assert_prepares("prepare([-1, 1, 2, 2, 0, 3, -3, -3])", [-1, 1, 2, 2, 0, 3, -3, -3])
     polar = generator.normal(size=(8, 2)).round(3).tolist()
     expected = [r * np.exp(1j * phase) for r, phase in polar]
     assert_prepares(f"prepare_polar({[tuple(pair) for pair in polar]})", expected)

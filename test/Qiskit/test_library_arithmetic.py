@@ -6,9 +6,8 @@ import random
 import re
 
 import harness  # noqa: F401 (it points the package at the compiler under test)
-import pytest
-
 import pqmc
+import pytest
 
 IMPORTS = "import std.arith\nimport std.oracle\n"
 FLAG = None  # the width of a lone Qubit
@@ -113,8 +112,20 @@ def test_comparison_at_every_small_pair_of_widths():
 def test_products_and_counts():
     for widths in [(0, 2, 2), (2, 0, 2), (2, 2, 0), (1, 1, 1), (3, 3, 6), (4, 3, 2), (2, 2, 6)]:
         check("multiply", widths, lambda a, b, c: (a, b, c + a * b))
+    for widths in [(3, 6), (4, 3)]:
+        check("square", widths, lambda a, c: (a, c + a * a))
     for n in range(4):
         check("count_ones", [5, n], lambda xs, total: (xs, total + xs.bit_count()))
+
+
+def test_division():
+    def model(a, b, quotient):
+        if quotient == 0:
+            return (a % b, b, a // b) if b else (a, b, -1)
+        return None
+
+    for m, n in [(0, 1), (1, 1), (4, 4), (4, 2), (2, 4)]:
+        check("divide", [m, n, m], model)
 
 
 @pytest.mark.parametrize("m", range(1, 17))
@@ -155,13 +166,15 @@ def test_exponentiation_shares_a_product_circuit():
     check(f"exp_mod(7, {m})", [2, 33], lambda e, x: (e, 7**e * x % m), samples(4, m))
 
 
-def test_adders_have_the_stated_costs():
+def test_the_stated_costs():
     plain = counts("add", [32, 32])
     assert (plain["toffoli"], plain["qubits"]) == (2 * 32 - 3, 64)
     assert counts("add", [32, 32], "controlled")["toffoli"] <= 3 * 32 + 1
     assert counts("add", [3, 32])["toffoli"] < 2 * 32
     assert counts("add_const(12345677)", [32])["toffoli"] < 2 * 32
     assert counts("less_than", [32, 32, FLAG])["toffoli"] < 2 * 32
+    for n, factor in [(8, 16), (32, 16), (33, 16), (256, 11.1)]:
+        assert counts(f"mul_mod(7, 2^{n} - 3)", [n])["toffoli"] <= factor * n**2
     assert counts("lookup (1 .. 65)", [6, 7])["toffoli"] == 2 * (64 - 2)
 
 
