@@ -166,7 +166,7 @@ std::string checkAllTheorems(const Subject &subject, OutcomeTally &tally) {
 TEST(Theorems, HoldOfWellTypedPrograms) {
   RuleCensus census;
   OutcomeTally tally;
-  forAllPrograms(1000, [&](Subject &subject, Choices &) {
+  forAllPrograms(2000, [&](Subject &subject, Choices &) {
     subject.census = &census;
     return checkAllTheorems(subject, tally);
   });
