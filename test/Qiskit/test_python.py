@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pqmc
 import pytest
 from harness import EXAMPLES, assert_implements, sample
 from qiskit import qasm2, qasm3
@@ -10,14 +11,13 @@ from qiskit.circuit.library import RXGate
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Statevector
 
-import pqmc
-
 EVERY_STATEMENT = """
 input theta : Real
 input phi : Real^2
 def main = {
   let (a, b, c) = (qinit true, qinit false, qinit false);
-  RZ(-theta / 4 - 2 * phi[1] - 3 * pi / 8)(&a); CP(1e-5 + phi[0])(&a, &b); CCX(&a, &b, &c); barrier(&a, &b);
+  RZ(-theta / 4 - 2 * phi[1] - 3 * pi / 8)(&a); CP(1e-5 + phi[0])(&a, &b); CCX(&a, &b, &c);
+  barrier(&a, &b);
   let (x, y) = (observe(&a), observe(&b));
   ctrl x { ctrl !y { X(&c); } } else { H(&c); }
   discard(x, y, b);

@@ -1,6 +1,7 @@
 """Prints a program that is large in one way. Usage: large_program.py SHAPE SIZE"""
 
 import sys
+from itertools import pairwise
 
 
 def chain(size):
@@ -26,7 +27,7 @@ def doubling_backwards(size):
     """Each type is small when it is made, and grows when a later one is solved."""
     names = [f"x{n}" for n in range(size)]
     yield "def main = \\" + " ".join(names) + ". {"
-    yield from (f"{outer} = ({inner}, {inner});" for outer, inner in zip(names, names[1:]))
+    yield from (f"{outer} = ({inner}, {inner});" for outer, inner in pairwise(names))
     yield "}"
 
 

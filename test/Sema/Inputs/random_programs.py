@@ -23,7 +23,7 @@ def flip_last(&qs : List Qubit) = {{ X(&qs[#qs - 1]); }}
 
 @dataclass(frozen=True)
 class Scope:
-    """What a piece of the program may use. Qubits and registers map a name to the wires it holds."""
+    """What a piece of the program may use. Qubits and registers map a name to its wires."""
 
     readable: tuple
     writable: tuple
@@ -227,7 +227,8 @@ class Writer:
         form, order = self.pick([("{}", list), ("reverse({})", reversed), ("({}) ++ []", list)])
 
         def run(m):
-            for m.values[name] in order(range(value(m) % 3)):
+            for index in order(range(value(m) % 3)):
+                m.values[name] = index
                 turn(m)
 
         if self.random.randrange(4) == 0 and order is list:
@@ -243,7 +244,7 @@ class Writer:
         turns = []
         # The same body is written once for each element, and only the model's wires differ.
         copies = itertools.tee(self.names, WIDTH)
-        for wire, self.names in zip(scope.registers[register], copies):
+        for wire, self.names in zip(scope.registers[register], copies, strict=True):
             self.random.setstate(state)
             turns.append(self.block(replace(rest, qubits=rest.qubits | {name: wire})))
         return f"for {name} in &{register} {turns[0][0]}", lambda m: [run(m) for _, run in turns]
