@@ -4,6 +4,7 @@
 #include "pqm/Circuit/Stats.h"
 #include "pqm/Draw/Draw.h"
 #include "pqm/IR/Text.h"
+#include "pqm/Passes/Passes.h"
 #include "pqm/Search/Search.h"
 #include "pqm/Sim/Equivalence.h"
 #include "pqm/Sim/Run.h"
@@ -124,6 +125,9 @@ void Compilation::optimizeFlat(FlatCircuit &circuit) {
       optimize(circuit, store.angles, wanted);
     else
       optimizeBySearch(circuit, store.angles, wanted, {options.effort, threads});
+    // The parts of --keep-boxes go back onto the qubits that they came from.
+    if (options.level >= 2 && !options.keepBoxes)
+      dropIdleQubits(circuit);
   }
   if (options.verify)
     verify(reference, circuit);

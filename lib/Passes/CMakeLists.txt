@@ -4,9 +4,11 @@ pqm_add_layer(Passes
     Context.cpp
     ControlledPhases.cpp
     Cost.cpp
+    DropIdleQubits.cpp
     Euler.cpp
     FoldPaulis.cpp
     FuseOneQubit.cpp
+    GatherPhases.cpp
     Kak.cpp
     KnownValues.cpp
     LowerToffolis.cpp
@@ -21,6 +23,7 @@ pqm_add_layer(Passes
     Registry.cpp
     RenameSwaps.cpp
     Schedule.cpp
+    ShareSums.cpp
     ShortenWalks.cpp
     ToffoliPairs.cpp
     ToffoliPlan.cpp

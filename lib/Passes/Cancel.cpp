@@ -78,7 +78,9 @@ public:
 private:
   /// If the latest gate on the same wires is gone or forgotten, a run is searched this far.
   static constexpr unsigned maxWalk = 8;
-  static constexpr size_t maxRemembered = (1U << 18) - 1;
+  static constexpr size_t maxRemembered = (1U << 22) - 1;
+  /// In a run that began longer ago, each step of that search would miss the cache.
+  static constexpr NodeId maxAgeIfForgotten = 1U << 14;
 
   /// A gate's place on one wire.
   struct Place {
@@ -192,6 +194,8 @@ private:
       return noNode;
     if (matches(nodes[likeliest], gate))
       return likeliest;
+    if (id - earliest > maxAgeIfForgotten && !nodes.isErased(likeliest))
+      return noNode;
     for (unsigned step = 0; step < maxWalk; ++step, at = liveAt(placeOf(at).previous)) {
       if (!at || at.node() < earliest)
         return noNode;

@@ -162,6 +162,8 @@ void optimizeParities(FlatCircuit &region, PassContext &context, ParityRules rul
     network.refresh();
   if (rules.resynthesizeWindows && resynthesizeWindows(network))
     network.refresh();
+  if (rules.shareSums && shareSums(network))
+    network.refresh();
   network.finish();
 }
 

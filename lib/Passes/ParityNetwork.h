@@ -74,7 +74,8 @@ private:
   TagTable tags;
 };
 
-/// The two kinds of rules. Each returns whether it changed anything, which calls for a refresh.
+/// The rules. Each returns whether it changed anything, which calls for a refresh.
+bool shareSums(ParityNetwork &network);
 bool shortenWalks(ParityNetwork &network);
 bool resynthesizeWindows(ParityNetwork &network);
 

@@ -32,6 +32,17 @@ void decomposeInto(FlatCircuit &region, PassContext &context, Kinds... kinds) {
             context.angles);
 }
 
+/// The ibm basis spells a CSWAP with seven gates on two qubits; by way of a Toffoli it takes eight.
+void spellControlledSwaps(FlatCircuit &region, AngleTable &angles) {
+  std::vector<Instruction> spelled;
+  for (const Instruction &instruction : region.instructions)
+    if (instruction.kind == OpKind::CSWAP)
+      decompose(instruction, wholeBasis(Basis::Ibm), angles, spelled);
+    else
+      spelled.push_back(instruction);
+  region.instructions = std::move(spelled);
+}
+
 /// Keeps a change unless it leaves the region worse.
 void attempt(FlatCircuit &region, PassContext &context, RegionTransform change) {
   FlatCircuit changed = region;
@@ -69,9 +80,12 @@ void RegionOptimizer::optimize(FlatCircuit &region) {
   CostModel &prices = inTarget.wanted.cost;
   Cost lowest = prices.of(region);
   std::optional<FlatCircuit> best;
+  FlatCircuit gathered = region;
+  const bool canGather =
+      inTarget.wanted.metric != Metric::Depth && gatherPhases(gathered, standard);
   if (lowest.gates > 1)
-    for (const Strategy &strategy : strategiesFor(region)) {
-      FlatCircuit candidate = region;
+    for (const Strategy &strategy : strategiesFor(region, canGather)) {
+      FlatCircuit candidate = strategy.gathers ? gathered : region;
       follow(strategy, candidate);
       // If the basis cannot express a gate, the error should name that gate as it was written.
       if (const Cost cost = prices.of(candidate);
@@ -86,8 +100,8 @@ void RegionOptimizer::optimize(FlatCircuit &region) {
 }
 
 /// The likeliest to win come first.
-std::vector<RegionOptimizer::Strategy>
-RegionOptimizer::strategiesFor(const FlatCircuit &region) const {
+std::vector<RegionOptimizer::Strategy> RegionOptimizer::strategiesFor(const FlatCircuit &region,
+                                                                      bool canGather) const {
   using enum OpKind;
   using Pairs = ToffoliStyle::Pairs;
   const PassContext &goal = inTarget.wanted;
@@ -100,6 +114,8 @@ RegionOptimizer::strategiesFor(const FlatCircuit &region) const {
 
   std::vector<Strategy> strategies;
   for (const Lowering lowering : lowerings) {
+    if (lowering == Lowering::All && canGather)
+      strategies.push_back({.lowering = lowering, .gathers = true});
     strategies.push_back({lowering});
     if (lowering == Lowering::All && lowersToffolis)
       strategies.push_back({lowering, false, {Pairs::None}});
@@ -107,6 +123,8 @@ RegionOptimizer::strategiesFor(const FlatCircuit &region) const {
       strategies.push_back({lowering, true});
   }
   if (lowersToffolis) {
+    if (holdsAny(region, {CSWAP}))
+      strategies.push_back({.lowering = Lowering::All, .spellsSwaps = true});
     strategies.push_back({Lowering::All, false, {Pairs::Isolated}});
     for (uint32_t seed = 1; strategies.size() < effort.numStrategies; ++seed)
       strategies.push_back(
@@ -117,6 +135,8 @@ RegionOptimizer::strategiesFor(const FlatCircuit &region) const {
 }
 
 void RegionOptimizer::follow(const Strategy &strategy, FlatCircuit &region) {
+  if (strategy.spellsSwaps)
+    spellControlledSwaps(region, standard.angles);
   if (strategy.lowering != Lowering::None) {
     // Only a CCX can be one of a pair.
     if (holdsAny(region, {OpKind::CCZ}))
@@ -158,6 +178,10 @@ void RegionOptimizer::translateForIbm(FlatCircuit &region) {
   runPass(cancelGates, region, context);
   if (effort.isThorough)
     polish(region, context);
+  else
+    attempt(region, context, [&](FlatCircuit &changed) {
+      runPass(pushPaulis, changed, context, PauliSpread::AcrossWires);
+    });
 }
 
 void RegionOptimizer::schedule(FlatCircuit &region) {
@@ -206,7 +230,8 @@ void RegionOptimizer::sweep(FlatCircuit &region, PassContext &context, bool isFi
   runPass(turnGates, region, context);
   runPass(pushPaulis, region, context, PauliSpread::OwnWire);
   runPass(reduceHadamards, region, context);
-  const ParityRules rules{.resynthesizeWindows = effort.isThorough || !isFirst};
+  const ParityRules rules{.shareSums = context.metric != Metric::Depth,
+                          .resynthesizeWindows = effort.isThorough || !isFirst};
   if (!effort.isThorough && holdsAny(region, {OpKind::X, OpKind::Z}))
     attempt(region, context, [&](FlatCircuit &changed) {
       runPass(pushPaulis, changed, context, PauliSpread::AcrossWires);

@@ -31,6 +31,9 @@ private:
     /// Polish by another metric first, which leads to another local optimum.
     bool takesDetour = false;
     ToffoliStyle style;
+    /// Start from what `gatherPhases` makes.
+    bool gathers = false;
+    bool spellsSwaps = false;
   };
   /// One set of gates under the metric that is wanted, and under that of a detour.
   struct Stage {
@@ -39,7 +42,7 @@ private:
     Stage(const PassContext &goal, const Target &target);
   };
 
-  std::vector<Strategy> strategiesFor(const FlatCircuit &region) const;
+  std::vector<Strategy> strategiesFor(const FlatCircuit &region, bool canGather) const;
   void follow(const Strategy &strategy, FlatCircuit &region);
   void lowerToRotations(FlatCircuit &region, bool withoutCZ);
   void translateForIbm(FlatCircuit &region);

@@ -84,6 +84,60 @@ INSTANTIATE_TEST_SUITE_P(Passes, EveryPass, testing::Range<size_t>(0, allPasses(
                            return name;
                          });
 
+/// Rounds in which two qubits each meet most others, which plain random circuits hardly ever have.
+FlatCircuit denseCircuit(uint64_t seed, AngleTable &angles) {
+  using enum OpKind;
+  std::mt19937_64 engine(seed);
+  const uint32_t width = 5 + engine() % 3;
+  FlatCircuit circuit{{width, 0, width, width}, {}};
+  auto add = [&](OpKind kind, uint32_t a, uint32_t b = 0) {
+    const AngleId angle = angles.intern(Real::ratio(1 + engine() % 9, 10));
+    circuit.instructions.push_back(infoOf(kind).hasAngle ? Instruction::rotation(kind, angle, a, b)
+                                                         : Instruction::make(kind, a, b));
+  };
+  for (uint64_t rounds = 2 + engine() % 10; rounds > 0; --rounds) {
+    const uint32_t hub = engine() % (seed % 2 == 0 ? 3 : width), style = engine() % 6;
+    for (uint32_t other = 0; other < width; ++other) {
+      if (other == hub || engine() % 8 == 0)
+        continue;
+      add(std::array{CP, RZZ, CX, CX, CX, CX}[style], hub, other);
+      if (style >= 3)
+        add(RZ, other);
+      if (style >= 4)
+        add(CX, hub, other);
+      if (engine() % 12 == 0)
+        add(std::array{H, X, T, Barrier}[engine() % 4], engine() % width);
+    }
+    // Interleaves what is on different qubits.
+    std::vector<Instruction> &gates = circuit.instructions;
+    for (size_t at = 1; at < gates.size(); ++at)
+      if (engine() % 2 == 0 && llvm::none_of(gates[at].qubits(), [&](uint32_t qubit) {
+            return llvm::is_contained(gates[at - 1].qubits(), qubit);
+          }))
+        std::swap(gates[at - 1], gates[at]);
+  }
+  return circuit;
+}
+
+TEST(DenseCircuit, KeepsTheMeaningWhenSumsAreShared) {
+  unsigned numShortened = 0;
+  const uint64_t count = numberFromEnvironment("PQM_TEST_SEEDS", 160);
+  for (uint64_t seed = 0; seed < count && !HasFailure(); ++seed) {
+    AngleTable angles;
+    const FlatCircuit original = denseCircuit(seed, angles);
+    SCOPED_TRACE(fmt::format("seed {}:\n{}", seed, textOf(original, angles)));
+    PassContext context(angles, {Basis::Nam, gatesOf(Basis::Nam)}, Metric::TwoQubit);
+    FlatCircuit result = original;
+    if (seed % 4 < 2)
+      gatherPhases(result, context);
+    decompose(result.instructions, context.target, angles);
+    optimizeParities(result, context, {.shortenWalks = false, .resynthesizeWindows = false});
+    expectSameMeaning(original, result, angles);
+    numShortened += context.cost.of(result).twoQubit < context.cost.of(original).twoQubit;
+  }
+  EXPECT_GT(numShortened, count / 4);
+}
+
 TEST(LargeCircuit, KeepsTheMeaningAcrossParts) {
   AngleTable angles;
   FlatCircuit original{{3, 0, 3, 3}, {}};

@@ -59,10 +59,9 @@ private:
   void choosePalette() {
     using enum OpKind;
     const std::vector<std::vector<OpKind>> themes = {
-        {CX, CX, CX, T, Tdg, RZ, X}, {CCX, CCX, CX, X},
-        {H, CX, CX, T, S, Sdg},      {H, CX, CZ, RX, RY, RZ},
-        {CCX, CCZ, H, CX, T, X},     {CX, CX, CX, CX, RZ},
-        {H, S, Sdg, CX, X, Z},       {}};
+        {CX, CX, CX, T, Tdg, RZ, X}, {CCX, CCX, CX, X},           {H, CX, CX, T, S, Sdg},
+        {H, CX, CZ, RX, RY, RZ},     {CCX, CCZ, H, CX, T, X},     {CX, CX, CX, CX, RZ},
+        {H, S, Sdg, CX, X, Z},       {SX, SX, SX, RZ, RZ, Z, CZ}, {}};
     palette = themes[below(themes.size())];
     for (uint32_t extras = palette.empty() ? 2 + below(8) : below(3); extras > 0; --extras)
       palette.push_back(static_cast<OpKind>(below(static_cast<unsigned>(GPhase))));

@@ -18,6 +18,8 @@ void renameSwaps(FlatCircuit &circuit, PassContext &context);
 void useKnownValues(FlatCircuit &circuit, PassContext &context);
 /// Removes gates whose effect a measurement, a reset or the end of the circuit would erase.
 void removeUnobserved(FlatCircuit &circuit, PassContext &context);
+/// Removes the qubits that nothing touches, other than inputs and results, and renumbers the rest.
+void dropIdleQubits(FlatCircuit &circuit);
 
 // These take a region (see Regions.h), and leave what is no gate in its order.
 
@@ -49,6 +51,8 @@ void pushPaulis(FlatCircuit &region, PassContext &context,
 void foldPaulis(FlatCircuit &region, PassContext &context);
 
 struct ParityRules {
+  /// Sum two sources once for all the targets that add both.
+  bool shareSums = true;
   /// Replace two CX gates on one target by one or none.
   bool shortenWalks = true;
   /// Replace the CX gates of three wires by the fewest that do their work.
@@ -58,6 +62,9 @@ struct ParityRules {
 /// rotation free to go wherever its parity is on a wire.
 void optimizeParities(FlatCircuit &region, PassContext &context, ParityRules rules = {});
 
+/// Brings together the CP and RZZ gates of a qubit that has many, with that qubit as their first
+/// operand. Returns whether it moved any.
+bool gatherPhases(FlatCircuit &region, PassContext &context);
 /// Writes each CZ as three rotations and two CX gates, which needs no H. The result is larger.
 void expandControlledPhases(FlatCircuit &region, PassContext &context);
 /// Writes a rotation between two equal CX gates with one CZ or CP, where that may cost less.
