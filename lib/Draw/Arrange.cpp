@@ -52,6 +52,7 @@ public:
       if (!item.isFrameSide())
         grid.columns[column].items.push_back(&item);
     std::vector<Line> lines;
+    lines.reserve(diagram.rows.size());
     for (const Row &row : diagram.rows)
       lines.push_back(row.initial);
     for (Column &column : grid.columns) {

@@ -76,9 +76,9 @@ std::vector<std::string> registerLabels(llvm::ArrayRef<Register> registers) {
 std::vector<std::string> qubitLabels(const Layout &layout) {
   if (!layout.physicalQubits)
     return registerLabels(layout.qubitRegisters);
-  std::vector<std::string> labels;
+  std::vector<std::string> labels(layout.numQubits);
   for (uint32_t index = 0; index < layout.numQubits; ++index)
-    labels.push_back(fmt::format("${}", index));
+    labels[index] = fmt::format("${}", index);
   return labels;
 }
 

@@ -3,6 +3,8 @@
 
 #include "llvm/Support/FileSystem.h"
 
+#include <cmath>
+
 namespace pqm::driver {
 namespace {
 
@@ -23,7 +25,8 @@ void checkOptions(const Options &options) {
   refuseIf(options.input.empty() && !options.source && emit != Emit::Value,
            "no input file; give one, or `-` for standard input");
   refuseIf(options.level > 3, "the highest optimization level is -O3");
-  refuseIf(!(options.effort > 0 && options.effort <= 1e9), "--effort must be a positive number");
+  refuseIf(std::isnan(options.effort) || options.effort <= 0 || options.effort > 1e9,
+           "--effort must be a positive number");
   refuseIf(options.shots == 0 || options.shots > 100'000'000,
            "--shots must be from 1 to 100000000");
   refuseIf(options.keepBoxes && emit != Emit::Qasm3 && emit != Emit::Qasm2 &&

@@ -33,7 +33,7 @@ private:
     return !line.empty();
   }
 
-  SourceLoc here() const { return line.data() ? file.locAt(line.data()) : file.start; }
+  SourceLoc here() const { return line.data() ? file.locAt(line.begin()) : file.start; }
   [[noreturn]] void expected(llvm::StringRef what) const {
     fail(here(), fmt::format("expected {}", what));
   }

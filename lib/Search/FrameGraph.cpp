@@ -33,7 +33,7 @@ FrameGraph::FrameGraph(bool isLinear) : isLinear(isLinear), numWires(isLinear ? 
 }
 
 void FrameGraph::listMoves() {
-  for (uint8_t second = 1; second < numWires; ++second) {
+  for (uint8_t second = 1; second < static_cast<uint8_t>(numWires); ++second) {
     for (uint8_t first = 0; first < second; ++first)
       for (uint8_t firstAxis = 1; firstAxis <= 3; ++firstAxis)
         for (uint8_t secondAxis = 1; secondAxis <= 3; ++secondAxis)

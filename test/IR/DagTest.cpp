@@ -38,6 +38,7 @@ TEST(Dag, EditsKeepIdsUntilTheCommit) {
   EXPECT_EQ(dag.first(1), Port(2, 0));
   dag.commit();
   std::vector<OpKind> kinds;
+  kinds.reserve(circuit.instructions.size());
   for (const Instruction &each : circuit.instructions)
     kinds.push_back(each.kind);
   EXPECT_EQ(kinds, (std::vector{H, S, T, Measure, If, X, EndIf, Z}));

@@ -6,12 +6,16 @@ target_include_directories(pqmOptions SYSTEM INTERFACE ${LLVM_INCLUDE_DIRS})
 # Contracting a * b + c would make the output depend on the processor.
 target_compile_options(pqmOptions INTERFACE -Wall -Wextra -Wno-missing-field-initializers
   -ffp-contract=off -ffunction-sections $<$<BOOL:${PQM_WERROR}>:-Werror>)
+# Without it, counting bits is a call. Every x86-64 processor since 2008 has the instruction.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_options(pqmOptions INTERFACE -mpopcnt)
+endif()
 # Clang would warn inside libstdc++ 12's own std::stable_sort.
 target_compile_options(pqmOptions INTERFACE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
 # GCC 12 gives these falsely, inside std::string and std::optional and in unity builds.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   target_compile_options(pqmOptions INTERFACE -Wno-array-bounds -Wno-restrict
-    -Wno-maybe-uninitialized -Wno-stringop-overflow -Wno-subobject-linkage)
+    -Wno-maybe-uninitialized -Wno-stringop-overflow -Wno-subobject-linkage -Wno-psabi)
 endif()
 # Support's Format.cpp holds fmt's compiled part, so that no shared library is needed.
 target_include_directories(pqmOptions SYSTEM INTERFACE

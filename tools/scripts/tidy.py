@@ -19,6 +19,7 @@ FLAGS = [
     "-w",
     f"-I{ROOT}/include",
     f"-I{ROOT}/test",
+    f"-I{ROOT}/tools/pqmc",
     "-isystem/usr/lib/llvm-19/include",
     "-isystem/usr/include/eigen3",
 ]
