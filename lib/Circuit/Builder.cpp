@@ -77,7 +77,7 @@ struct CircuitBuilder::State {
     size_t size = instructions.size(), run = size - box->runStart;
     if (run < leastRun)
       return;
-    size_t count = std::min<uint64_t>({run, mostRoom, storage.limits.maxGates - storage.numGates});
+    size_t count = std::min<uint64_t>({run, mostRoom, storage.limits.maxStored - storage.numGates});
     if (size + count >= instructions.capacity()) {
       instructions.reserve(size + count + 1);
       preferHugePages(instructions.data(), instructions.capacity() * sizeof(Instruction));

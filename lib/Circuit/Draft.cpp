@@ -61,13 +61,13 @@ const Shape *Storage::intern(Shape shape) {
 
 void Storage::countOther(size_t count, SourceLoc loc) {
   numOthers += count;
-  if (numOthers > std::max(limits.maxGates, Limits().maxGates))
+  if (numGates + numOthers > std::max(limits.maxStored, Limits().maxStored))
     failTooLarge(loc);
 }
 
 void Storage::failTooLarge(SourceLoc loc) const {
   fail(Diagnostic(loc,
-                  fmt::format("the circuit needs more than {} stored operations", limits.maxGates))
+                  fmt::format("the circuit needs more than {} stored operations", limits.maxStored))
            .help("`--max-gates` raises this limit; a `box` or a `repeat` is stored only once"));
 }
 

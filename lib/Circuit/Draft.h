@@ -54,7 +54,7 @@ struct Storage {
   const Shape *intern(Shape shape);
 
   void countGate(SourceLoc loc) {
-    if (++numGates > limits.maxGates)
+    if (++numGates > limits.maxStored)
       failTooLarge(loc);
   }
   /// For what is stored but is no gate, in units of a node. A small `--max-gates` spares these.

@@ -21,7 +21,8 @@ namespace {
 Limits limitsOf(const Options &options) {
   const Limits defaults;
   return {options.maxSteps.value_or(defaults.maxSteps),
-          options.maxGates.value_or(defaults.maxGates)};
+          options.maxGates.value_or(defaults.maxGates),
+          options.maxGates.value_or(defaults.maxStored)};
 }
 
 bool isQasm(const SourceFile &file) {

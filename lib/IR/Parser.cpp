@@ -167,8 +167,8 @@ private:
     const SourceLoc start = here();
     size_t length = line.take_while([](char c) { return llvm::isDigit(c) || c == '.'; }).size();
     if (line.substr(length).starts_with("e"))
-      length = std::min(line.find_if_not(llvm::isDigit, length + 2), line.size());
-    const std::optional<Real> number = Real::parse(take(length));
+      length += 2 + line.substr(length + 2).take_while(llvm::isDigit).size();
+    const std::optional<Real> number = Real::parse(take(std::min(length, line.size())));
     if (!number)
       fail(start, "expected a number");
     return *number;

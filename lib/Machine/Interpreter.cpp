@@ -302,15 +302,14 @@ Value interpret(Runtime &runtime, FunctionId function) {
   std::array<void *, numOps> labels;
   labels.fill(&&leftToRuntime);
   labels[static_cast<size_t>(Op::Halt)] = &&halt;
-#define STEP(op, action) labels[static_cast<size_t>(Op::op)] = &&do##op;
+#define STEP(op, action) labels[static_cast<size_t>(Op::op)] = &&run##op;
 #include "Dispatch.def"
   // NOLINTNEXTLINE(bugprone-macro-parentheses): it is a statement
 #define NEXT_STEP goto *labels[static_cast<size_t>(interpreter.step->op)]
   try {
     NEXT_STEP;
 #define STEP(op, action)                                                                           \
-  do                                                                                               \
-    ##op : interpreter.execute<Op::op>();                                                          \
+  run##op : interpreter.execute<Op::op>();                                                         \
   NEXT_STEP;
 #include "Dispatch.def"
   leftToRuntime:
@@ -321,6 +320,10 @@ Value interpret(Runtime &runtime, FunctionId function) {
   } catch (CompileError &error) {
     addCalls(error.diagnostic, *interpreter.step, interpreter.registers, runtime.code);
     throw;
+  } catch (const std::bad_alloc &) {
+    Diagnostic error({}, "out of memory");
+    addCalls(error, *interpreter.step, interpreter.registers, runtime.code);
+    fail(error);
   }
 #undef NEXT_STEP
 }

@@ -58,10 +58,10 @@ void Interpreter::takeSteps(uint64_t count, SourceRange where) {
 }
 
 void Interpreter::requireRoom(SourceRange where) const {
-  if (stored + frame->draft.size() > limits.maxGates)
+  if (stored + frame->draft.size() > limits.maxStored)
     throw FatalError(Diagnostic(where, fmt::format("the circuit has more than the limit of {} "
                                                    "operations",
-                                                   limits.maxGates))
+                                                   limits.maxStored))
                          .help("raise the limit with `--max-gates`"));
 }
 

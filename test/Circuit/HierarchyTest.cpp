@@ -1,4 +1,5 @@
 // Random hierarchies against their plain meaning, and hierarchies that are very large.
+#include "../Seeds.h"
 #include "RandomProgram.h"
 #include "pqm/Circuit/Stats.h"
 
@@ -104,17 +105,17 @@ bool checkRandomProgram(unsigned seed, Reuse reuse) {
   return true;
 }
 
-/// PQM_SEEDS asks for a longer campaign.
 TEST(Hierarchy, RandomProgramsKeepTheirMeaning) {
-  const char *wanted = std::getenv("PQM_SEEDS");
-  unsigned numSeeds = wanted ? std::stoi(wanted) : 400, numSimulated = 0;
-  for (unsigned seed = 0; seed < numSeeds && !HasFailure(); ++seed) {
+  const auto all = seeds(400);
+  unsigned numSimulated = 0;
+  for (const uint64_t seed : all) {
     for (Reuse reuse : {Reuse::Clean, Reuse::All, Reuse::None}) {
       SCOPED_TRACE(testing::Message() << "seed " << seed << ", reuse " << static_cast<int>(reuse));
       numSimulated += checkRandomProgram(seed, reuse);
     }
+    ASSERT_FALSE(HasFailure());
   }
-  EXPECT_GT(numSimulated, 2 * numSeeds);
+  EXPECT_GT(numSimulated, 2 * all.size());
 }
 
 constexpr unsigned longChain = 200'000;

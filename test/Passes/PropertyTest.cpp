@@ -1,5 +1,5 @@
 // Runs each pass and each level on random circuits, and compares the results by simulation.
-// PQM_TEST_SEEDS=N makes a longer campaign of it, and PQM_TEST_FIRST_SEED=N another one.
+#include "../Seeds.h"
 #include "RandomCircuit.h"
 #include "pqm/IR/Text.h"
 #include "pqm/IR/Verifier.h"
@@ -11,11 +11,6 @@
 
 namespace pqm {
 namespace {
-
-uint64_t numberFromEnvironment(const char *name, uint64_t otherwise) {
-  const char *text = std::getenv(name);
-  return text != nullptr ? std::stoull(text) : otherwise;
-}
 
 std::string textOf(const FlatCircuit &circuit, const AngleTable &angles) {
   std::string text;
@@ -71,10 +66,10 @@ void trySeed(const NamedPass &pass, uint64_t seed) {
 class EveryPass : public testing::TestWithParam<size_t> {};
 
 TEST_P(EveryPass, KeepsTheMeaning) {
-  const uint64_t first = numberFromEnvironment("PQM_TEST_FIRST_SEED", 0);
-  const uint64_t count = numberFromEnvironment("PQM_TEST_SEEDS", 160);
-  for (uint64_t seed = first; seed < first + count && !HasFailure(); ++seed)
+  for (const uint64_t seed : test::seeds(160)) {
     trySeed(allPasses()[GetParam()], seed);
+    ASSERT_FALSE(HasFailure());
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Passes, EveryPass, testing::Range<size_t>(0, allPasses().size()),
@@ -121,8 +116,8 @@ FlatCircuit denseCircuit(uint64_t seed, AngleTable &angles) {
 
 TEST(DenseCircuit, KeepsTheMeaningWhenSumsAreShared) {
   unsigned numShortened = 0;
-  const uint64_t count = numberFromEnvironment("PQM_TEST_SEEDS", 160);
-  for (uint64_t seed = 0; seed < count && !HasFailure(); ++seed) {
+  const auto seeds = test::seeds(160);
+  for (const uint64_t seed : seeds) {
     AngleTable angles;
     const FlatCircuit original = denseCircuit(seed, angles);
     SCOPED_TRACE(fmt::format("seed {}:\n{}", seed, textOf(original, angles)));
@@ -133,9 +128,10 @@ TEST(DenseCircuit, KeepsTheMeaningWhenSumsAreShared) {
     decompose(result.instructions, context.target, angles);
     optimizeParities(result, context, {.shortenWalks = false, .resynthesizeWindows = false});
     expectSameMeaning(original, result, angles);
+    ASSERT_FALSE(HasFailure());
     numShortened += context.cost.of(result).twoQubit < context.cost.of(original).twoQubit;
   }
-  EXPECT_GT(numShortened, count / 4);
+  EXPECT_GT(numShortened, seeds.size() / 4);
 }
 
 TEST(LargeCircuit, KeepsTheMeaningAcrossParts) {

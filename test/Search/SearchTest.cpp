@@ -10,6 +10,7 @@
 #include "../../lib/Search/ReduceT.h"
 #include "../../lib/Search/Synthesis.h"
 #include "../Passes/RandomCircuit.h"
+#include "../Seeds.h"
 
 #include "pqm/Sim/Equivalence.h"
 
@@ -21,12 +22,6 @@ namespace pqm::search {
 namespace {
 
 using Kind = Node::Kind;
-
-/// PQM_TEST_SEEDS=N makes a longer campaign of the tests on random cases.
-unsigned numCases(unsigned usual) {
-  const char *wanted = std::getenv("PQM_TEST_SEEDS");
-  return wanted ? std::stoul(wanted) : usual;
-}
 
 Target targetOf(Basis basis) { return {basis, gatesOf(basis)}; }
 
@@ -197,13 +192,13 @@ TEST_F(Stretches, GatesAreCountedInTheCzBasis) {
 }
 
 TEST_F(Stretches, AnnealingKeepsTheMeaning) {
-  for (unsigned index = 0; index < numCases(150) && !HasFailure(); ++index)
+  for (const uint64_t index : test::seeds(150))
     annealed(randomStretch(60, 2 + index % 10), static_cast<Aim>(index % 4), 1'000'000);
 }
 
 TEST_F(Stretches, SynthesisAndReducingTKeepTheMeaning) {
   size_t numSaved = 0;
-  for (unsigned index = 0; index < numCases(150) && !HasFailure(); ++index) {
+  for (const uint64_t index : test::seeds(150)) {
     const Stretch stretch = randomStretch(200, 4 << index % 7);
     const RotationForm form = rotationFormOf(stretch),
                        reduced = reduceT(form, Budget(500'000), random);
@@ -265,7 +260,7 @@ TEST(Todd, ReachesKnownCounts) {
 
 TEST(Todd, KeepsTheSignature) {
   Random random(1);
-  for (unsigned index = 0; index < numCases(60); ++index) {
+  for (const uint64_t index : test::seeds(60)) {
     const unsigned numVariables = 4 + index % 6;
     Parities parities(10 + index % 60);
     for (uint64_t &parity : parities)
@@ -314,7 +309,7 @@ TEST(CubicForm, RefusesWhatNeedsMoreThanCcz) {
 }
 
 TEST(Partition, SmallPartsKeepTheMeaning) {
-  for (unsigned seed = 0; seed < numCases(100); ++seed) {
+  for (const uint64_t seed : test::seeds(100)) {
     AngleTable angles;
     PassContext context(angles, targetOf(Basis::Nam), Metric::Gates);
     FlatCircuit circuit = test::RandomCircuit(seed, angles).generate();
@@ -364,7 +359,7 @@ bool areIdentical(const FlatCircuit &a, const FlatCircuit &b) {
 
 TEST(Search, IsRightAndNoWorseThanLevel2ForEveryGoal) {
   unsigned numImproved = 0;
-  for (unsigned seed = 0; seed < numCases(192); ++seed) {
+  for (const uint64_t seed : test::seeds(192)) {
     SCOPED_TRACE(testing::Message() << "seed " << seed);
     const OptimizeOptions options{2, static_cast<Metric>(seed % 4),
                                   targetOf(static_cast<Basis>(seed / 4 % 4))};

@@ -1,6 +1,5 @@
 // The paper's theorems as seeded property tests, of the reference semantics and of the compiler.
-//
-// PQM_SEED=n starts from another seed, and PQM_PROGRAMS=n sets how many programs each test draws.
+#include "../Seeds.h"
 #include "Generator.h"
 #include "Properties.h"
 #include "pqm/Core/Check.h"
@@ -16,11 +15,6 @@ namespace {
 
 using Kind = Outcome::Kind;
 
-uint64_t setting(const char *name, uint64_t otherwise) {
-  const char *text = std::getenv(name);
-  return text ? std::stoull(text) : otherwise;
-}
-
 /// Far more than a generated program needs, if it ends.
 constexpr Limits ample{.maxSteps = 10'000'000};
 constexpr Limits scant{.maxSteps = 20'000};
@@ -30,8 +24,8 @@ constexpr uint64_t programsPerFile = 50;
 
 /// Calls `visit` on runs of seeds, until one reports a failure. The stack is as large as pqmc's.
 void forEachFile(uint64_t numPrograms, llvm::function_ref<void(uint64_t, uint64_t)> visit) {
-  const uint64_t first = setting("PQM_SEED", 0);
-  const uint64_t end = first + setting("PQM_PROGRAMS", numPrograms);
+  const auto seeds = test::seeds(numPrograms);
+  const uint64_t first = *seeds.begin(), end = first + seeds.size();
   llvm::thread(std::optional(256U << 20), [&] {
     for (uint64_t seed = first; seed < end && !testing::Test::HasFailure(); seed += programsPerFile)
       visit(seed, std::min(end, seed + programsPerFile));

@@ -9,8 +9,9 @@ namespace pqm {
 struct Limits {
   /// `--max-steps`: calls, turns of loops, and other work of evaluation.
   uint64_t maxSteps = 2'000'000'000;
-  /// `--max-gates`: operations that are stored or flattened.
+  /// `--max-gates` sets both: the operations that are written out, and those that boxes store.
   uint64_t maxGates = 200'000'000;
+  uint64_t maxStored = 80'000'000;
 };
 
 namespace limit {
