@@ -97,8 +97,10 @@ struct CircuitBuilder::State {
   Draft &settled() {
     returnRoom();
     auto size = static_cast<uint32_t>(box->draft.instructions.size());
-    if (box->runStart < size)
+    if (box->runStart < size) {
       box->draft.nodes.push_back({NodeKind::Gates, false, box->runStart, size});
+      ++storage.numOthers;
+    }
     box->runStart = size;
     return box->draft;
   }

@@ -82,6 +82,14 @@ class Bench:
         ]:
             self.compare(f"{name} {path.stem}", path, flags, peer, partial(work, path))
 
+    def sizes(self):
+        if not self.options.suite:
+            print("skipped: give --suite, a folder of small OpenQASM 2 circuits")
+            return
+        import sizes
+
+        sizes.report(self.options.pqmc, self.options.suite, self.options.k)
+
     def simulate(self):
         import peers
         from qiskit import qasm2
@@ -151,11 +159,12 @@ class Bench:
 
 
 def main():
-    parts = ["speed", "files", "simulate", "scale", "counting"]
+    parts = ["speed", "files", "sizes", "simulate", "scale", "counting"]
     parser = argparse.ArgumentParser(prog="tools/dev bench", description=__doc__)
     parser.add_argument("parts", nargs="*", default=parts, help=f"some of: {' '.join(parts)}")
     parser.add_argument("--pqmc", required=True, help=argparse.SUPPRESS)
     parser.add_argument("--circuits", type=Path, help="the benchmark circuits of Feynman")
+    parser.add_argument("--suite", type=Path, help="a folder of circuits, all to be optimized")
     parser.add_argument("-k", default="", help="only the rows whose name holds this")
     options = parser.parse_args()
     if not set(options.parts) <= set(parts):
