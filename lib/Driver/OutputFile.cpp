@@ -6,6 +6,7 @@
 
 #include "llvm/Support/Signals.h"
 
+#include <csignal>
 #include <fcntl.h>
 #include <filesystem>
 #include <poll.h>
@@ -25,6 +26,22 @@ std::filesystem::path followLinks(std::filesystem::path path) {
     path = path.parent_path() / target;
   }
   return path;
+}
+
+/// LLVM's handlers would also take the signals that the process ignores, as it does under `nohup`,
+/// and would leave this thread a signal stack that AddressSanitizer cannot free.
+void removeOnSignal(llvm::StringRef path) {
+  llvm::SmallVector<int> ignored;
+  for (const int number : {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ})
+    if (struct sigaction action{};
+        ::sigaction(number, nullptr, &action) == 0 && action.sa_handler == SIG_IGN)
+      ignored.push_back(number);
+  stack_t signalStack{};
+  ::sigaltstack(nullptr, &signalStack);
+  llvm::sys::RemoveFileOnSignal(path);
+  ::sigaltstack(&signalStack, nullptr);
+  for (const int number : ignored)
+    std::signal(number, SIG_IGN);
 }
 
 } // namespace
@@ -55,7 +72,7 @@ void OutputFile::createTemporary() {
     if (descriptor < 0 && errno != EEXIST)
       return;
   }
-  llvm::sys::RemoveFileOnSignal(temporary);
+  removeOnSignal(temporary);
 }
 
 OutputFile::~OutputFile() {
