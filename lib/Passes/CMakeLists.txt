@@ -11,6 +11,7 @@ pqm_add_layer(Passes
     GatherPhases.cpp
     Kak.cpp
     KnownValues.cpp
+    LinearBlocks.cpp
     LowerToffolis.cpp
     Matrix.cpp
     MergeConditions.cpp

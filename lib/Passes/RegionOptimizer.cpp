@@ -226,6 +226,8 @@ void RegionOptimizer::polish(FlatCircuit &region, PassContext &context) const {
 
 void RegionOptimizer::sweep(FlatCircuit &region, PassContext &context, bool isFirst) const {
   runPass(cancelGates, region, context);
+  if (effort.isThorough)
+    runPass(resynthesizeLinearBlocks, region, context);
   runPass(resynthesizeTwoQubitBlocks, region, context);
   runPass(turnGates, region, context);
   runPass(pushPaulis, region, context, PauliSpread::OwnWire);

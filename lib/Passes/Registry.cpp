@@ -52,6 +52,7 @@ constexpr NamedPass namedPasses[] = {
      contractControlledPhases},
     {"fuse", "resynthesize runs of one-qubit gates", fuseOneQubitRuns},
     {"blocks", "resynthesize blocks on two qubits", resynthesizeTwoQubitBlocks},
+    {"linear-blocks", "resynthesize blocks of CX gates", resynthesizeLinearBlocks},
     {"schedule", "reorder commuting gates for depth", scheduleGates},
     {"decompose", "write all gates in the basis", decomposeAll, false},
     {"O1", "all of level 1", withOption<optimizeAt, 1U>, false},

@@ -74,6 +74,8 @@ void contractControlledPhases(FlatCircuit &region, PassContext &context);
 void fuseOneQubitRuns(FlatCircuit &region, PassContext &context);
 /// Rewrites each block on two qubits with the fewest two-qubit gates, if that costs less.
 void resynthesizeTwoQubitBlocks(FlatCircuit &region, PassContext &context);
+/// Rebuilds each block of CX gates on up to 32 qubits from its linear map, if that takes fewer.
+void resynthesizeLinearBlocks(FlatCircuit &region, PassContext &context);
 /// Reorders gates that commute, to lower the depth.
 void scheduleGates(FlatCircuit &region, PassContext &context);
 
