@@ -83,6 +83,9 @@ void Linearity::reportUnavailable(Local &local, SourceRange range) {
               !(state.call->range.begin <= range.begin && range.end <= state.call->range.end)
           ? suggestBorrowing(*state.call, context)
           : "";
+  if (state.call && state.call->isCall() &&
+      context.excerpt(state.call->children[0]->range) == "measure")
+    fix = fmt::format("`observe(&{})` measures it, and keeps the qubit", local.name);
   if (isLength)
     fix = fmt::format("take the length first: `let n = #{};`", local.name);
   diagnostic->help(fix.empty() ? howToReuse(local) : fix);

@@ -143,6 +143,8 @@ void Linearity::checkRepeatable(const Node &node, const Changes &changes, llvm::
   for (const auto &[local, state] : changes)
     if (state.hasValue() != states[*local].hasValue() && isLinear(local->type))
       reportNotRestored(*local, state, node, keyword);
+    else if (state.status == Status::Live && states[*local].status == Status::Live)
+      states.set(*local, state); // so that a message can point at the last update
 }
 
 void Linearity::visitCircuitBody(Node &body, const Node &statement, llvm::StringRef keyword) {

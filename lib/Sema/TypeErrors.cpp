@@ -43,7 +43,8 @@ llvm::StringRef hintForTypes(Type *found, Type *expected) {
   if (are(TypeKind::Function, TypeKind::Circ))
     return "`box[Shape] f` makes a circuit from a function";
   if (are(TypeKind::List, TypeKind::Qubit))
-    return "pick one with `&qs[i]`, or reach all with `for q in &qs { ... }` or `map`";
+    return "pick one with `&qs[i]`, or reach all with `for q in &qs { ... }`, `map` or "
+           "`measure_all`";
   if (are(TypeKind::Qubit, TypeKind::List))
     return "a list of one is written `[q]`, or `[&q]` to borrow";
   if (are(TypeKind::List, TypeKind::List) && isInteger(argumentOf(found, 0)) &&
