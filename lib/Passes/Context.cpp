@@ -11,9 +11,13 @@ namespace {
 constexpr unsigned maxRemembered = 1U << 16;
 /// An angle keeps about seven digits in a sum with one that is this much larger.
 constexpr double maxDisparity = 1e9;
+/// Every partial sum is stored, so a sum of n inputs would take memory for n^2 terms.
+constexpr size_t maxTerms = 64;
 
 std::optional<AngleId> sumOf(AngleId a, AngleId b, AngleTable &angles) {
   Angle sum = angles[a] + angles[b];
+  if (sum.terms.size() > std::max({maxTerms, angles[a].terms.size(), angles[b].terms.size()}))
+    return std::nullopt;
   const Real &first = angles[a].constant, &second = angles[b].constant;
   const bool isRounded =
       !first.isZero() && !second.isZero() && (!first.isExact() || first.kind() != second.kind());

@@ -17,7 +17,8 @@ public:
       : angles(table), target(wanted), metric(measure), cost(wanted, measure, table),
         genericAngle(table.half(AngleTable::quarterPi(1))) {}
 
-  /// The sum, or nothing if rounding it to a double would lose most of the smaller angle.
+  /// The sum, or nothing if rounding it to a double would lose most of the smaller angle, or if it
+  /// would grow to very many inputs.
   std::optional<AngleId> add(AngleId a, AngleId b);
   /// The same, modulo 2*pi.
   std::optional<AngleId> addWrapped(AngleId a, AngleId b) {
