@@ -3,7 +3,7 @@
 import numpy as np
 import pqmc
 import pytest
-from harness import assert_implements
+from harness import assert_implements, sample
 from qiskit.circuit.library import QFTGate
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector
 from qiskit.synthesis import synth_qft_full
@@ -172,3 +172,20 @@ def test_trotter_error_falls_with_its_order(order):
         return np.linalg.norm(got - exact * overlap / abs(overlap))
 
     assert np.log2(error(3) / error(6)) == pytest.approx(order, abs=0.2)
+
+
+@pytest.mark.parametrize("value", range(4))
+def test_on_value(value):
+    held = np.diag(np.arange(4) == value).astype(float)
+    matrix = np.kron([[0, -1j], [1j, 0]], held) + np.kron(np.eye(2), np.eye(4) - held)
+    assert_matrix(f"on_value({value}, Y)", "Qubit^2 * Qubit", matrix)
+
+
+@pytest.mark.parametrize("value", [0, 3, 6])
+def test_on_outcome(value):
+    main = f"""{{
+      let (bits, flag) = (measure_all(map H (qubits 3)), qinit false);
+      on_outcome({value}, X)(&bits, &flag);
+      (bits, measure flag)
+    }}"""
+    assert set(sample(circuit(main))) == {bits + 8 * (bits == value) for bits in range(8)}
