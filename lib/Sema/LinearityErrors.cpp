@@ -85,7 +85,8 @@ void Linearity::reportUnavailable(Local &local, SourceRange range) {
           : "";
   if (state.call && state.call->isCall() &&
       context.excerpt(state.call->children[0]->range) == "measure")
-    fix = fmt::format("`observe(&{})` measures it, and keeps the qubit", local.name);
+    fix = fmt::format("a `Qubit` cannot be copied; `observe(&{})` measures it and keeps it",
+                      local.name);
   if (isLength)
     fix = fmt::format("take the length first: `let n = #{};`", local.name);
   diagnostic->help(fix.empty() ? howToReuse(local) : fix);

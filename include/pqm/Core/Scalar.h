@@ -11,9 +11,7 @@ namespace pqm::core {
 /// A Real of the language is an Angle, since it may depend on an input.
 using Scalar = std::variant<bool, Int, Angle, std::string>;
 
-/// Whether `evaluateScalar` knows it: all up to Input, and Equal and NotEqual on two scalars.
-constexpr bool isScalarPrimitive(Primitive primitive) { return primitive <= Primitive::NotEqual; }
-
+/// For the primitives up to Input, and for Equal and NotEqual on two scalars.
 /// Throws a CompileError without a place, whose message shows the operands.
 Scalar evaluateScalar(Primitive primitive, llvm::ArrayRef<Scalar> operands, AngleTable &angles);
 /// The same, for operands that lie apart.
