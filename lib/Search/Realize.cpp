@@ -102,6 +102,7 @@ private:
       std::reverse(effects.begin(), effects.end());
     }
     std::vector<PauliSite> chosen;
+    chosen.reserve(best.size());
     for (PauliBits effect : best)
       chosen.push_back(byEffect.at(effect));
     return chosen;
