@@ -15,7 +15,7 @@ constexpr double maxDisparity = 1e9;
 constexpr size_t maxTerms = 64;
 
 std::optional<AngleId> sumOf(AngleId a, AngleId b, AngleTable &angles) {
-  Angle sum = angles[a] + angles[b];
+  Angle sum = angles[a].withoutWholeTurns() + angles[b].withoutWholeTurns();
   if (sum.terms.size() > std::max({maxTerms, angles[a].terms.size(), angles[b].terms.size()}))
     return std::nullopt;
   const Real &first = angles[a].constant, &second = angles[b].constant;

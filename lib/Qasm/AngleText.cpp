@@ -13,20 +13,10 @@ std::string numberText(const Real &value, bool decimal) {
   return shortestDecimal(value.toDouble());
 }
 
-/// A double would round away the part of a very large multiple of pi that matters. Every gate
-/// has the period 4*pi.
-Real withoutWholeTurns(const Real &value) {
-  constexpr unsigned harmlessBits = 16;
-  if (value.kind() != Real::Kind::PiMultiple ||
-      value.numerator().bitLength() <= value.denominator().bitLength() + harmlessBits)
-    return value;
-  return Real::piTimes(floorMod(value.numerator(), value.denominator() * 4), value.denominator());
-}
-
 } // namespace
 
 std::string angleText(const Angle &angle, llvm::ArrayRef<std::string> inputNames, bool decimal) {
-  const Real constant = withoutWholeTurns(angle.constant);
+  const Real constant = angle.withoutWholeTurns().constant;
   if (!angle.isSymbolic())
     return numberText(constant, decimal);
 

@@ -36,6 +36,16 @@ int quartersOf(const Angle &angle) {
 
 } // namespace
 
+Angle Angle::withoutWholeTurns() const {
+  constexpr unsigned harmlessBits = 16;
+  Angle reduced = *this;
+  if (constant.kind() == Real::Kind::PiMultiple &&
+      constant.numerator().bitLength() > constant.denominator().bitLength() + harmlessBits)
+    reduced.constant = Real::piTimes(floorMod(constant.numerator(), constant.denominator() * 4),
+                                     constant.denominator());
+  return reduced;
+}
+
 Angle Angle::operator-() const {
   Angle result(-constant);
   for (const Term &term : terms)
@@ -91,8 +101,8 @@ AngleId AngleTable::intern(const Angle &angle) {
         entries[id].hash == hash && identical(angles[id], angle))
       return static_cast<AngleId>(id);
 
-  entries.push_back({angle.constant.toDouble(), hash, static_cast<int8_t>(quartersOf(angle)),
-                     angle.isSymbolic()});
+  entries.push_back({angle.withoutWholeTurns().constant.toDouble(), hash,
+                     static_cast<int8_t>(quartersOf(angle)), angle.isSymbolic()});
   angles.push_back(angle);
   buckets[at] = static_cast<uint32_t>(entries.size());
   if (entries.size() * 2 > buckets.size())
@@ -133,7 +143,7 @@ AngleId AngleTable::add(AngleId a, AngleId b) {
     return a == zero() ? b : a;
   if (presetOf(a) && presetOf(b) && std::abs(*presetOf(a) + *presetOf(b)) <= presetQuarters)
     return quarterPi(*presetOf(a) + *presetOf(b));
-  return intern((*this)[a] + (*this)[b]);
+  return intern((*this)[a].withoutWholeTurns() + (*this)[b].withoutWholeTurns());
 }
 
 AngleId AngleTable::negate(AngleId a) {

@@ -27,6 +27,10 @@ struct Angle {
   Angle(Real value) : constant(std::move(value)) {}
   bool isSymbolic() const { return !terms.empty(); }
 
+  /// The same to every gate, as each has the period 4*pi. A double would round away the part of a
+  /// very large multiple of pi that matters; any other angle stays as it is.
+  Angle withoutWholeTurns() const;
+
   Angle operator-() const;
   friend Angle operator+(const Angle &a, const Angle &b);
   friend Angle operator-(const Angle &a, const Angle &b) { return a + -b; }
@@ -54,7 +58,7 @@ public:
   /// The reference stays valid.
   const Angle &operator[](AngleId id) const { return angles[static_cast<uint32_t>(id)]; }
   bool isSymbolic(AngleId id) const { return entry(id).symbolic; }
-  /// The constant part, in radians.
+  /// The constant part of `withoutWholeTurns()`, in radians.
   double radians(AngleId id) const { return entry(id).radians; }
   /// The value, given one for each input.
   double radians(AngleId id, llvm::ArrayRef<double> inputValues) const;
