@@ -189,7 +189,7 @@ AngleId angleOf(AngleForm form, AngleId theta, AngleTable &angles) {
 
 std::string describeAngle(AngleId id, const AngleTable &angles,
                           llvm::function_ref<std::string(const Real &)> spell) {
-  const Angle &angle = angles[id];
+  const Angle angle = angles[id];
   auto number = [&](const Real &value) {
     if (spell)
       return spell(value);

@@ -20,6 +20,10 @@ std::optional<Int> integerRoot(const Int &value, int64_t degree) {
     return value;
   if (degree >= value.bitLength())
     return std::nullopt;
+  if (degree == 2 && value.bitLength() <= 52) {
+    const Int root = Int::fromDouble(std::sqrt(value.toDouble()));
+    return root * root == value ? std::optional(root) : std::nullopt;
+  }
   // Newton's iteration falls toward the root from above.
   Int root = Int(1) << ((value.bitLength() + degree - 1) / degree);
   while (true) {

@@ -15,10 +15,11 @@ constexpr double maxDisparity = 1e9;
 constexpr size_t maxTerms = 64;
 
 std::optional<AngleId> sumOf(AngleId a, AngleId b, AngleTable &angles) {
-  Angle sum = angles[a].withoutWholeTurns() + angles[b].withoutWholeTurns();
-  if (sum.terms.size() > std::max({maxTerms, angles[a].terms.size(), angles[b].terms.size()}))
+  Angle sum = angles.sumOf(a, b);
+  const Angle left = angles[a], right = angles[b];
+  if (sum.terms.size() > std::max({maxTerms, left.terms.size(), right.terms.size()}))
     return std::nullopt;
-  const Real &first = angles[a].constant, &second = angles[b].constant;
+  const Real &first = left.constant, &second = right.constant;
   const bool isRounded =
       !first.isZero() && !second.isZero() && (!first.isExact() || first.kind() != second.kind());
   if (isRounded) {

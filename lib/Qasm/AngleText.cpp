@@ -16,7 +16,7 @@ std::string numberText(const Real &value, bool decimal) {
 } // namespace
 
 std::string angleText(const Angle &angle, llvm::ArrayRef<std::string> inputNames, bool decimal) {
-  const Real constant = angle.withoutWholeTurns().constant;
+  const Real constant = withoutWholeTurns(angle.constant);
   if (!angle.isSymbolic())
     return numberText(constant, decimal);
 

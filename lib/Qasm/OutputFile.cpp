@@ -46,12 +46,15 @@ void WireNames::append(uint32_t wire, TextBuffer &text) {
 }
 
 void AngleNames::append(AngleId angle, TextBuffer &text) {
-  cache.resize(angles.size());
-  Snippet &cached = cache[static_cast<uint32_t>(angle)];
-  if (cached.size != 0)
-    return text.append(cached.str());
+  // A circuit with more angles than this seldom writes one twice.
+  constexpr size_t mostCached = 1 << 18;
+  cache.resize(std::min(angles.size(), mostCached));
+  const auto index = static_cast<uint32_t>(angle);
+  if (index < cache.size() && cache[index].size != 0)
+    return text.append(cache[index].str());
   const std::string argument = '(' + angleText(angles[angle], inputs, decimal) + ')';
-  cached = Snippet(argument);
+  if (index < cache.size())
+    cache[index] = Snippet(argument);
   text.append(argument);
 }
 

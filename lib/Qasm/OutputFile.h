@@ -37,7 +37,7 @@ public:
 
   /// Appends the angle in parentheses.
   void append(AngleId angle, TextBuffer &text);
-  /// That text, by id, for each angle that has been appended, if it is short.
+  /// That text, by id, for the first angles, once they have been appended, if it is short.
   llvm::ArrayRef<Snippet> snippets() const { return cache; }
 
 private:

@@ -117,8 +117,8 @@ void Printer::printGate(const Instruction &instruction) {
   text.append(prefix);
   text.append(form.name.str());
   if (form.hasAngle) {
-    if (const Angle &angle = output.angles[instruction.angle()];
-        dialect == Dialect::Qasm2 && angle.isSymbolic()) {
+    if (dialect == Dialect::Qasm2 && output.angles.isSymbolic(instruction.angle())) {
+      const Angle angle = output.angles[instruction.angle()];
       const std::string &input = output.angles.inputs()[angle.terms.front().input];
       fail(Diagnostic(instruction.loc,
                       fmt::format("this angle depends on the input `{}`, and OpenQASM 2 has no "

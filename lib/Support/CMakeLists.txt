@@ -1,6 +1,7 @@
 pqm_add_layer(Support
   SOURCES
     Angle.cpp
+    AngleTable.cpp
     Characters.cpp
     Diagnostic.cpp
     DiagnosticPrinter.cpp

@@ -65,19 +65,23 @@ Real::Real(const Int &value) : top(value) {
     *this = fromDouble(value.toDouble());
 }
 
+Real Real::inLowestTerms(Kind kind, int64_t numerator, int64_t denominator) {
+  Real result;
+  result.form = kind;
+  result.top = numerator;
+  result.bottom = denominator;
+  return result;
+}
+
 Real Real::reduced(Kind kind, Int numerator, Int denominator) {
   if (denominator.isZero())
     fail({}, "division by zero");
   if (numerator.isZero())
     return {};
-  Real result;
-  result.form = kind;
   if (numerator.isSmall() && denominator.isSmall() && denominator.getSmall() > 0) {
     const int64_t bottom = denominator.getSmall();
     const int64_t common = std::gcd(numerator.getSmall() % bottom, bottom);
-    result.top = numerator.getSmall() / common;
-    result.bottom = bottom / common;
-    return result;
+    return inLowestTerms(kind, numerator.getSmall() / common, bottom / common);
   }
   if (denominator.isNegative()) {
     numerator = -numerator;
@@ -87,6 +91,8 @@ Real Real::reduced(Kind kind, Int numerator, Int denominator) {
     numerator = floorDiv(numerator, common);
     denominator = floorDiv(denominator, common);
   }
+  Real result;
+  result.form = kind;
   result.top = std::move(numerator);
   result.bottom = std::move(denominator);
   if (std::max(result.top.bitLength(), result.bottom.bitLength()) > limit::exactRealBits)

@@ -118,5 +118,27 @@ TEST(AngleTable, GivesEqualAnglesOneId) {
   EXPECT_EQ(angles.radians(angles.half(theta), {3.0}), 1.5);
 }
 
+TEST(AngleTable, GivesBackEachAngleWhetherPackedOrNot) {
+  std::mt19937_64 random(7);
+  auto draw = [&] { return Int::fromUnsigned(random() >> random() % 64); };
+  AngleTable angles;
+  std::vector<std::pair<Real, AngleId>> stored;
+  for (unsigned count = 0; count < 3000; ++count) {
+    const Int top = count % 2 == 0 ? draw() + 1 : -1 - draw(), bottom = draw() + 1;
+    const Real ratio = Real::ratio(top, bottom);
+    // The three forms of one number, or of nearly one, must not be taken for each other.
+    for (const Real &value :
+         {ratio, Real::piTimes(top, bottom), Real::fromDouble(ratio.toDouble())})
+      stored.emplace_back(value, angles.intern(value));
+  }
+  for (const auto &[value, id] : stored) {
+    EXPECT_EQ(angles.intern(value), id);
+    EXPECT_TRUE(identical(angles[id].constant, value)) << value.toString();
+    EXPECT_EQ(angles.radians(id), withoutWholeTurns(value).toDouble()) << value.toString();
+    EXPECT_TRUE(identical(angles[angles.negate(id)].constant, -value));
+    EXPECT_TRUE(identical(angles[angles.half(id)].constant, value / Int(2)));
+  }
+}
+
 } // namespace
 } // namespace pqm

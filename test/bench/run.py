@@ -145,6 +145,9 @@ class Bench:
 
         for level in ("-O0", "-O2"):
             self.grow(f"gates {level}", 10**6, program("scramble.pqm", level))
+            self.grow(
+                f"new angles {level}", 10**6, program("shapes.pqm", f"{level} --entry=new_angles")
+            )
             self.grow(f"qubits {level}", 10**4, program("shapes.pqm", f"{level} --entry=wide"))
         streamed = program("shapes.pqm", "-O0 --entry=repeated -o /dev/null")
         self.grow("gates from a repeat -O0", 10**7, streamed)

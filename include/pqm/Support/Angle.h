@@ -7,9 +7,14 @@
 #include "llvm/ADT/StringMap.h"
 
 #include <deque>
+#include <numbers>
 #include <vector>
 
 namespace pqm {
+
+/// The same angle to every gate, as each has the period 4*pi. A double would round away the part of
+/// a very large multiple of pi that matters; any other number stays as it is.
+Real withoutWholeTurns(const Real &angle);
 
 /// A constant plus known multiples of inputs.
 struct Angle {
@@ -26,10 +31,6 @@ struct Angle {
   Angle() = default;
   Angle(Real value) : constant(std::move(value)) {}
   bool isSymbolic() const { return !terms.empty(); }
-
-  /// The same to every gate, as each has the period 4*pi. A double would round away the part of a
-  /// very large multiple of pi that matters; any other angle stays as it is.
-  Angle withoutWholeTurns() const;
 
   Angle operator-() const;
   friend Angle operator+(const Angle &a, const Angle &b);
@@ -55,16 +56,23 @@ public:
   llvm::ArrayRef<std::string> inputs() const { return inputNames; }
 
   size_t size() const { return entries.size(); }
-  /// The reference stays valid.
-  const Angle &operator[](AngleId id) const { return angles[static_cast<uint32_t>(id)]; }
-  bool isSymbolic(AngleId id) const { return entry(id).symbolic; }
-  /// The constant part of `withoutWholeTurns()`, in radians.
-  double radians(AngleId id) const { return entry(id).radians; }
+  Angle operator[](AngleId id) const;
+  bool isSymbolic(AngleId id) const { return entry(id).form == Form::Symbolic; }
+  /// The constant part, `withoutWholeTurns`.
+  double radians(AngleId id) const {
+    const Entry &packed = entry(id);
+    if (packed.form > Form::PiMultiple)
+      return packed.number;
+    return packed.number * (packed.form == Form::PiMultiple ? std::numbers::pi : 1) /
+           static_cast<double>(packed.divisor);
+  }
   /// The value, given one for each input.
   double radians(AngleId id, llvm::ArrayRef<double> inputValues) const;
   /// k modulo 16 if the angle is exactly k*pi/4, or else -1.
   int quarters(AngleId id) const { return entry(id).quarters; }
 
+  /// The sum, with no whole turns in its parts. It is not stored.
+  Angle sumOf(AngleId a, AngleId b) const;
   /// These allocate nothing on small multiples of pi/4.
   AngleId add(AngleId a, AngleId b);
   AngleId negate(AngleId a);
@@ -73,21 +81,39 @@ public:
   AngleId wrap(AngleId a);
 
 private:
+  /// Each part of a short fraction has at most this many bits, as a decimal of 15 digits does.
+  static constexpr unsigned shortBits = 50;
+  enum class Form : uint8_t { Rational, PiMultiple, Double, Long, Symbolic };
+
+  /// A circuit may have a new angle at each gate, so the first three forms take no more than this.
   struct Entry {
-    double radians = 0;
+    /// The numerator of a short fraction, or else the radians.
+    double number = 0;
+    /// The denominator of a short fraction, or else an index into `spelledOut`.
+    uint64_t divisor : shortBits = 0;
+    Form form : 6 = Form::Double;
+    int8_t quarters : 8 = -1;
+  };
+  struct SpelledOut {
+    Angle angle;
     uint32_t hash = 0;
-    int8_t quarters = -1;
-    bool symbolic = false;
-    /// The results of `negate` and `half`, once they have been asked for.
+    /// Arithmetic on these is slow, so the results of `negate` and `half` are kept.
     std::optional<AngleId> negated, halved;
   };
 
   const Entry &entry(AngleId id) const { return entries[static_cast<uint32_t>(id)]; }
+  static std::optional<Entry> pack(const Angle &angle);
+  uint32_t hashOf(const Entry &packed) const;
+  template <typename Matches, typename Make>
+  AngleId findOrAdd(uint32_t hash, Matches matches, Make make);
+  template <typename Compute>
+  AngleId derive(AngleId id, std::optional<AngleId> SpelledOut::*kept, Compute compute);
   void grow();
 
-  std::deque<Angle> angles;
   std::vector<Entry> entries;
-  /// Open addressing; a bucket holds an id plus one.
+  std::deque<SpelledOut> spelledOut;
+  /// Open addressing. A bucket holds an id plus one in the bits that an index has, and the rest of
+  /// the hash above them, which spares most looks at an entry.
   std::vector<uint32_t> buckets;
   std::vector<std::string> inputNames;
   llvm::StringMap<uint32_t> inputByName;

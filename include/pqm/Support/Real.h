@@ -15,6 +15,8 @@ public:
   Real(const Int &value);
   static Real ratio(const Int &numerator, const Int &denominator);
   static Real piTimes(const Int &numerator, const Int &denominator = 1);
+  /// Spares the reduction, for parts that `numerator` and `denominator` gave.
+  static Real inLowestTerms(Kind kind, int64_t numerator, int64_t denominator);
   static Real fromDouble(double value);
   /// An unsigned decimal such as `12`, `.5` or `1.5e-3`, as a rational.
   static std::optional<Real> parse(llvm::StringRef decimal);
