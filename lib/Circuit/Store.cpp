@@ -131,6 +131,8 @@ void requireFit(const Box &first, const Box &second, llvm::StringRef combinator,
 CircuitStore::CircuitStore(const Limits &limits) : storage(std::make_unique<Storage>(limits)) {}
 CircuitStore::~CircuitStore() = default;
 
+void CircuitStore::forgetBoxes() { storage = std::make_unique<Storage>(storage->limits); }
+
 const Limits &CircuitStore::limits() const { return storage->limits; }
 const Box &CircuitStore::operator[](BoxId box) const { return (*storage)[box]; }
 const Shape &CircuitStore::inputShape(BoxId box) const { return *(*this)[box].inputShape; }

@@ -1,4 +1,4 @@
-// The second half of a compilation: from a lowered circuit to the artefact.
+// The second half of a compilation: from a hierarchy of circuits to the artefact.
 #include "Compilation.h"
 
 #include "pqm/Circuit/Stats.h"
@@ -15,38 +15,43 @@ namespace pqm::driver {
 
 static_assert(static_cast<int>(Minimize::Depth) == static_cast<int>(Metric::Depth));
 
-void Compilation::emit(BoxId root, const Netlist &netlist, llvm::raw_ostream &out) {
+void Compilation::emit(BoxId root, llvm::raw_ostream &out) {
   switch (options.emit) {
   case Emit::Stats:
   case Emit::StatsJson:
-    return emitStats(netlist, out);
+    return emitStats(lower(root, lowerOptions), out);
   case Emit::Text:
   case Emit::Svg:
-    return emitDrawing(root, netlist, out);
+    return emitDrawing(root, lower(root, lowerOptions), out);
   case Emit::IR:
-    return printIR(flattenAndOptimize(netlist), store.angles, out);
+    return printIR(flattenAndOptimize(lower(root, lowerOptions)), store.angles, out);
   case Emit::Outcomes:
-    return simulate(netlist, out);
+    return simulate(root, out);
   default:
-    return emitQasm(netlist, out);
+    return emitQasm(root, out);
   }
 }
 
-void Compilation::emitQasm(const Netlist &netlist, llvm::raw_ostream &out) {
+void Compilation::emitQasm(BoxId root, llvm::raw_ostream &out) {
   auto write = [&](const Layout &layout, InstructionSource source) {
     const llvm::TimeTraceScope scope("Write");
     writeQasm(layout, source, store.angles, writeOptions, diagnostics, out);
   };
   if (options.keepBoxes) {
+    const Netlist netlist = lower(root, lowerOptions);
     const llvm::TimeTraceScope scope("Write");
     writeQasmWithBoxes(
         netlist, [&](FlatCircuit &part) { optimizeFlat(part); }, store.angles, writeOptions,
         diagnostics, out);
   } else if (options.level == 0 && !options.verify) {
+    const Netlist netlist = lower(root, lowerOptions);
     netlist.requireFlattenable();
     write(netlist.layout(), [&](InstructionSink sink) { netlist.stream(sink); });
   } else {
-    const FlatCircuit circuit = flattenAndOptimize(netlist);
+    FlatCircuit circuit = flatten(lower(root, lowerOptions));
+    // They may hold every gate a second time.
+    store.forgetBoxes();
+    optimizeFlat(circuit);
     write(circuit.layout, [&](InstructionSink sink) { sink(circuit.instructions); });
   }
 }
@@ -76,16 +81,23 @@ void Compilation::emitDrawing(BoxId root, const Netlist &netlist, llvm::raw_ostr
   drawHierarchy(store, root, wanted, out);
 }
 
-void Compilation::simulate(const Netlist &netlist, llvm::raw_ostream &out) {
+void Compilation::simulate(BoxId root, llvm::raw_ostream &out) {
+  LowerOptions testing = lowerOptions;
+  testing.testsEveryPromise = true;
   // The optimizer relies on the promises of `qterm`, so only the plain circuit can test them.
-  const FlatCircuit circuit = flatten(netlist);
+  const FlatCircuit circuit = flatten(lower(root, testing));
   {
     const llvm::TimeTraceScope scope("Simulate");
     runCircuit(circuit, store.angles, {options.shots, options.seed, threads, inputValues()},
                diagnostics, out);
   }
   if (options.verify)
-    flattenAndOptimize(netlist);
+    flattenAndOptimize(lower(root, lowerOptions));
+}
+
+Netlist Compilation::lower(BoxId root, const LowerOptions &how) {
+  const llvm::TimeTraceScope scope("Lower");
+  return Netlist(store, root, how);
 }
 
 uint64_t Compilation::maxGatesInMemory() const {

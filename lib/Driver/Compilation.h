@@ -32,14 +32,15 @@ private:
   std::optional<BoxId> readFromQasm(const SourceFile &file);
   std::unique_ptr<core::Program> analyzeProgram(const SourceFile &file, llvm::raw_ostream &out);
 
-  void emit(BoxId root, const Netlist &netlist, llvm::raw_ostream &out);
-  void emitQasm(const Netlist &netlist, llvm::raw_ostream &out);
+  void emit(BoxId root, llvm::raw_ostream &out);
+  void emitQasm(BoxId root, llvm::raw_ostream &out);
   void emitStats(const Netlist &netlist, llvm::raw_ostream &out);
   void emitDrawing(BoxId root, const Netlist &netlist, llvm::raw_ostream &out);
-  void simulate(const Netlist &netlist, llvm::raw_ostream &out);
+  void simulate(BoxId root, llvm::raw_ostream &out);
   std::vector<double> inputValues();
   double evaluateAngle(const std::string &name, const std::string &text);
 
+  Netlist lower(BoxId root, const LowerOptions &how);
   uint64_t maxGatesInMemory() const;
   FlatCircuit flatten(const Netlist &netlist);
   FlatCircuit flattenAndOptimize(const Netlist &netlist);

@@ -66,7 +66,6 @@ Compilation::Compilation(const Options &options, SourceManager &sources, Diagnos
   writeOptions.decimalAngles = options.decimalAngles;
   lowerOptions.basis = writeOptions.basis;
   lowerOptions.reuse = static_cast<pqm::Reuse>(options.reuse);
-  lowerOptions.testsEveryPromise = options.emit == Emit::Outcomes;
 }
 
 void Compilation::run(llvm::raw_ostream &out) {
@@ -74,13 +73,8 @@ void Compilation::run(llvm::raw_ostream &out) {
   entryRange = file.start;
   const std::optional<BoxId> root =
       isQasm(file) ? readFromQasm(file) : generateFromProgram(file, out);
-  if (!root)
-    return;
-  const Netlist netlist = [&] {
-    const llvm::TimeTraceScope scope("Lower");
-    return Netlist(store, *root, lowerOptions);
-  }();
-  emit(*root, netlist, out);
+  if (root)
+    emit(*root, out);
 }
 
 const SourceFile &Compilation::loadInput() {

@@ -43,6 +43,8 @@ public:
   BoxId power(const Int &count, BoxId box, SourceRange where);
   BoxId withComputed(BoxId compute, BoxId body, SourceRange where);
   BoxId named(llvm::StringRef name, BoxId box);
+  /// Frees all boxes, whose ids then mean nothing. The angles stay.
+  void forgetBoxes();
 
   struct Storage;
 
