@@ -52,7 +52,7 @@ public:
       auto kind = static_cast<unsigned>(instruction.kind);
       if (opTable[kind].hasAngle) {
         addDecomposed(instruction, 1);
-      } else if (instruction.kind != OpKind::Barrier || instruction.operands[1] == 0) {
+      } else if (!instruction.barrierGoesOn()) {
         if (pending[kind]++ == 0)
           firstPending[kind] = instruction;
       }

@@ -44,7 +44,7 @@ void printIR(const FlatCircuit &circuit, const AngleTable &angles, llvm::raw_ost
       out << ", q" << instruction.operands[0];
     else
       printInstruction(instruction, angles, out.indent(2 * std::min(depth, maxIndentedDepth)));
-    inBarrier = kind == OpKind::Barrier && instruction.operands[1] > 0;
+    inBarrier = instruction.barrierGoesOn();
     if (!inBarrier)
       out << '\n';
     if (kind == OpKind::If || kind == OpKind::Else)

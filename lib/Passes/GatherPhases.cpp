@@ -25,7 +25,7 @@ public:
           if (axis != Axis::Z)
             release(qubit, position);
       // The legs of a barrier all have the position of the first.
-      if (node.kind != OpKind::Barrier || node.operands[1] == 0)
+      if (!node.barrierGoesOn())
         position = id + 1;
     }
     for (uint32_t qubit = 0; qubit < waiting.size(); ++qubit)

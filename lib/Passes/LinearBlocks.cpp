@@ -2,6 +2,7 @@
 //
 // The synthesis is greedy: it adds the row or the column that leaves the map and its inverse
 // nearest to the identity.
+#include "Renumbering.h"
 #include "pqm/Passes/Passes.h"
 
 #include "llvm/ADT/IntEqClasses.h"
@@ -109,21 +110,15 @@ std::vector<std::vector<Instruction>> sortIntoStages(const FlatCircuit &region) 
 
 /// The gates of a stage, on wires that are numbered from 0.
 struct LinearBlock {
-  std::vector<uint32_t> qubits;
+  Renumbering qubits;
   std::vector<Addition> gates;
 };
 
 LinearBlock renumbered(llvm::ArrayRef<Instruction> gates) {
   LinearBlock block;
-  llvm::SmallDenseMap<uint32_t, unsigned, 16> numbers;
-  auto numberOf = [&](uint32_t qubit) {
-    const auto [entry, isNew] = numbers.try_emplace(qubit, block.qubits.size());
-    if (isNew)
-      block.qubits.push_back(qubit);
-    return entry->second;
-  };
   for (const Instruction &gate : gates)
-    block.gates.push_back({numberOf(gate.operands[0]), numberOf(gate.operands[1])});
+    block.gates.push_back(
+        {block.qubits.toLocal(gate.operands[0]), block.qubits.toLocal(gate.operands[1])});
   return block;
 }
 
@@ -148,7 +143,8 @@ bool shortenStage(std::vector<Instruction> &stage) {
       llvm::append_range(result, part);
     else
       for (const auto [from, to] : *shorter)
-        result.push_back(Instruction::make(OpKind::CX, qubits[from], qubits[to]).at(part[0].loc));
+        result.push_back(Instruction::make(OpKind::CX, qubits.toGlobal(from), qubits.toGlobal(to))
+                             .at(part[0].loc));
   }
   const bool isShorter = result.size() < stage.size();
   if (isShorter)

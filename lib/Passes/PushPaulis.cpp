@@ -16,7 +16,7 @@ public:
     NodeId position = 0;
     for (NodeId id = 0; id < nodes.size(); ++id) {
       // The legs of a barrier all have the position of the first.
-      const bool goesOn = nodes[id].kind == OpKind::Barrier && nodes[id].operands[1] > 0;
+      const bool goesOn = nodes[id].barrierGoesOn();
       cross(id, position);
       position = goesOn ? position : id + 1;
     }

@@ -77,26 +77,30 @@ RegionOptimizer::RegionOptimizer(const PassContext &goal, Effort allowed)
 }
 
 void RegionOptimizer::optimize(FlatCircuit &region) {
-  CostModel &prices = inTarget.wanted.cost;
-  Cost lowest = prices.of(region);
-  std::optional<FlatCircuit> best;
-  FlatCircuit gathered = region;
-  const bool canGather =
-      inTarget.wanted.metric != Metric::Depth && gatherPhases(gathered, standard);
-  if (lowest.gates > 1)
-    for (const Strategy &strategy : strategiesFor(region, canGather)) {
-      FlatCircuit candidate = strategy.gathers ? gathered : region;
-      follow(strategy, candidate);
-      // If the basis cannot express a gate, the error should name that gate as it was written.
-      if (const Cost cost = prices.of(candidate);
-          cost.inexpressible == 0 && prices.isBetter(cost, lowest)) {
-        lowest = cost;
-        best = std::move(candidate);
-      }
-    }
-  if (best)
+  if (std::optional<FlatCircuit> best = bestImprovement(region))
     region = std::move(*best);
   dropAnnotations(region);
+}
+
+std::optional<FlatCircuit> RegionOptimizer::bestImprovement(const FlatCircuit &region) {
+  CostModel &prices = inTarget.wanted.cost;
+  Cost lowest = prices.of(region);
+  if (lowest.gates <= 1)
+    return std::nullopt;
+  std::optional<FlatCircuit> gathered, best;
+  if (inTarget.wanted.metric != Metric::Depth && !gatherPhases(gathered.emplace(region), standard))
+    gathered.reset();
+  for (const Strategy &strategy : strategiesFor(region, gathered.has_value())) {
+    FlatCircuit candidate = strategy.gathers && gathered ? *gathered : region;
+    follow(strategy, candidate);
+    // If the basis cannot express a gate, the error should name that gate as it was written.
+    if (const Cost cost = prices.of(candidate);
+        cost.inexpressible == 0 && prices.isBetter(cost, lowest)) {
+      lowest = cost;
+      best = std::move(candidate);
+    }
+  }
+  return best;
 }
 
 /// The likeliest to win come first.

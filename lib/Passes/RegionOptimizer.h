@@ -42,6 +42,7 @@ private:
     Stage(const PassContext &goal, const Target &target);
   };
 
+  std::optional<FlatCircuit> bestImprovement(const FlatCircuit &region);
   std::vector<Strategy> strategiesFor(const FlatCircuit &region, bool canGather) const;
   void follow(const Strategy &strategy, FlatCircuit &region);
   void lowerToRotations(FlatCircuit &region, bool withoutCZ);

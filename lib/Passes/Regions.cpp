@@ -1,30 +1,13 @@
 // Sets If blocks aside, and cuts long regions into parts.
 #include "pqm/Passes/Regions.h"
 
+#include "Renumbering.h"
 #include "pqm/IR/Dag.h"
 
-#include "llvm/ADT/DenseMap.h"
 #include "llvm/ADT/SetVector.h"
 
 namespace pqm {
 namespace {
-
-/// Numbers wires in the order in which they are met.
-class Renumbering {
-public:
-  uint32_t toLocal(uint32_t wire) {
-    const auto [entry, isNew] = locals.try_emplace(wire, globals.size());
-    if (isNew)
-      globals.push_back(wire);
-    return entry->second;
-  }
-  uint32_t toGlobal(uint32_t wire) const { return globals[wire]; }
-  uint32_t size() const { return globals.size(); }
-
-private:
-  llvm::SmallDenseMap<uint32_t, uint32_t, 16> locals;
-  llvm::SmallVector<uint32_t> globals;
-};
 
 /// Appends what `transform` makes of some instructions, which it sees as a circuit of their own.
 void transformApart(llvm::ArrayRef<Instruction> instructions, RegionTransform transform,
@@ -146,10 +129,6 @@ void visitRegions(FlatCircuit &circuit, RegionTransform transform, unsigned dept
   circuit.instructions = aside.restore(circuit.instructions);
 }
 
-bool barrierGoesOn(const Instruction &instruction) {
-  return instruction.kind == OpKind::Barrier && instruction.operands[1] > 0;
-}
-
 } // namespace
 
 void forEachRegion(FlatCircuit &circuit, RegionTransform transform) {
@@ -169,7 +148,7 @@ void forEachPart(FlatCircuit &region, uint64_t count,
   for (llvm::ArrayRef<Instruction> rest = region.instructions; !rest.empty();) {
     size_t length = 0;
     for (uint64_t weight = 0;
-         length < rest.size() && (weight <= total / count || barrierGoesOn(rest[length - 1]));)
+         length < rest.size() && (weight <= total / count || rest[length - 1].barrierGoesOn());)
       weight += weightOf(rest[length++]);
     transformApart(rest.take_front(length), transform, result);
     rest = rest.drop_front(length);
@@ -180,7 +159,7 @@ void forEachPart(FlatCircuit &region, uint64_t count,
 void invertRegion(FlatCircuit &region, llvm::function_ref<AngleId(AngleId)> negate) {
   std::vector<Instruction> &instructions = region.instructions;
   for (auto at = instructions.begin(); at != instructions.end(); ++at) {
-    if (barrierGoesOn(*at)) {
+    if (at->barrierGoesOn()) {
       // The legs count down, so they must come out of the reversal in their own order.
       const auto last = at + at->operands[1];
       std::reverse(at, last + 1);

@@ -78,9 +78,7 @@ private:
     const Instruction &instruction = nodes[id];
     NodeId count = 0;
     if (instruction.kind == OpKind::Barrier)
-      count = id > 0 && nodes[id - 1].kind == OpKind::Barrier && nodes[id - 1].operands[1] > 0
-                  ? 0
-                  : instruction.operands[1] + 1;
+      count = id > 0 && nodes[id - 1].barrierGoesOn() ? 0 : instruction.operands[1] + 1;
     else if (instruction.kind == OpKind::Measure && layout.numResultQubits == layout.numQubits)
       count = 1;
     for (NodeId leg = id; leg < id + count; ++leg)

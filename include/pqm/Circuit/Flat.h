@@ -37,6 +37,8 @@ struct Instruction {
   AngleId angle() const { return static_cast<AngleId>(operands[2]); }
   void setAngle(AngleId id) { operands[2] = static_cast<uint32_t>(id); }
   llvm::ArrayRef<uint32_t> qubits() const { return {operands.data(), infoOf(kind).numQubits}; }
+  /// A barrier has one instruction, a leg, for each of its qubits. Is this any but the last?
+  bool barrierGoesOn() const { return kind == OpKind::Barrier && operands[1] > 0; }
 };
 
 /// Takes a circuit piece by piece. A piece may end inside a barrier or an If.
