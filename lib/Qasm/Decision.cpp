@@ -11,9 +11,11 @@ namespace {
 constexpr uint32_t mostPaths = 1 << 16;
 constexpr size_t mostSelections = 1 << 20;
 
+/// Fatal, since each such condition takes most of a second to refuse.
 [[noreturn]] void failTooManyCases() {
-  fail(Diagnostic({}, fmt::format("this condition has more than the limit of {} cases", mostPaths))
-           .help("it is written out as nested tests of one bit each"));
+  throw FatalError(
+      Diagnostic({}, fmt::format("this condition has more than the limit of {} cases", mostPaths))
+          .help("it is written out as nested tests of one bit each"));
 }
 
 [[noreturn]] void failArithmetic(const Expr &expr) {
