@@ -149,7 +149,7 @@ private:
 
   void addBarrierLeg(const Instruction &leg) {
     barrier.push_back(leg.operands[0]);
-    if (leg.operands[1] > 0)
+    if (leg.barrierGoesOn())
       return;
     uint64_t level = 0;
     for (uint32_t qubit : barrier)

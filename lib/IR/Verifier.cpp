@@ -42,7 +42,7 @@ void verifyBarriers(llvm::ArrayRef<Instruction> instructions) {
       continue;
     if (!legs.insert(leg.operands[0]).second)
       fail(leg.loc, fmt::format("`q{}` is an operand twice", leg.operands[0]));
-    if (leg.operands[1] == 0)
+    if (!leg.barrierGoesOn())
       legs.clear();
     else if (index + 1 == instructions.size() || instructions[index + 1].kind != OpKind::Barrier ||
              instructions[index + 1].operands[1] + 1 != leg.operands[1])

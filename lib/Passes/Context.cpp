@@ -62,9 +62,4 @@ AngleId PassContext::negate(AngleId angle) {
   return remembered(negations, angle, [&] { return angles.negate(angle); });
 }
 
-AngleId PassContext::wrap(AngleId angle) {
-  const bool isInRange = angles.quarters(angle) < 0 && std::abs(angles.radians(angle)) < 3;
-  return isInRange ? angle : angles.wrap(angle);
-}
-
 } // namespace pqm

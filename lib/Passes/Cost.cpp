@@ -40,7 +40,7 @@ public:
       return conditions.pop_back();
     case OpKind::Barrier:
       legs.push_back(instruction.operands[0]);
-      if (instruction.operands[1] == 0) {
+      if (!instruction.barrierGoesOn()) {
         occupy(legs, 0);
         legs.clear();
       }

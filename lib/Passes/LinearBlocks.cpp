@@ -2,7 +2,7 @@
 //
 // The synthesis is greedy: it adds the row or the column that leaves the map and its inverse
 // nearest to the identity.
-#include "Renumbering.h"
+#include "pqm/Circuit/Renumbering.h"
 #include "pqm/Passes/Passes.h"
 
 #include "llvm/ADT/IntEqClasses.h"

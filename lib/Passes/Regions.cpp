@@ -1,7 +1,7 @@
 // Sets If blocks aside, and cuts long regions into parts.
 #include "pqm/Passes/Regions.h"
 
-#include "Renumbering.h"
+#include "pqm/Circuit/Renumbering.h"
 #include "pqm/IR/Dag.h"
 
 #include "llvm/ADT/SetVector.h"
@@ -63,7 +63,7 @@ public:
     for (const Instruction &instruction : region) {
       if (instruction.kind != OpKind::Barrier || instruction.operands[2] != standsForBlock) {
         whole.push_back(instruction);
-      } else if (instruction.operands[1] == 0) {
+      } else if (!instruction.barrierGoesOn()) {
         whole.insert(whole.end(), blocks.begin() + bound[0], blocks.begin() + bound[1]);
         ++bound;
       }

@@ -1,9 +1,8 @@
 // Chooses the routines that become gates, and collects their bodies and the top level.
 #include "Outline.h"
 
+#include "pqm/Circuit/Renumbering.h"
 #include "pqm/Support/Diagnostic.h"
-
-#include "llvm/ADT/DenseMap.h"
 
 #include <map>
 #include <numeric>
@@ -235,14 +234,8 @@ void StepCollector::appendNestedLoops(llvm::ArrayRef<Step> body, Int count, Sour
 }
 
 void StepCollector::appendDoublings(std::vector<Step> body, const Int &count, SourceLoc loc) {
-  std::vector<uint32_t> qubits;
-  llvm::DenseMap<uint32_t, uint32_t> formals;
-  auto makeFormal = [&](uint32_t &qubit) {
-    const auto [found, isNew] = formals.try_emplace(qubit, qubits.size());
-    if (isNew)
-      qubits.push_back(qubit);
-    qubit = found->second;
-  };
+  Renumbering formals;
+  auto makeFormal = [&](uint32_t &qubit) { qubit = formals.toLocal(qubit); };
   for (Step &step : body) {
     llvm::for_each(step.qubits, makeFormal);
     for (Instruction &gate : step.instructions)
@@ -250,7 +243,7 @@ void StepCollector::appendDoublings(std::vector<Step> body, const Int &count, So
   }
 
   for (unsigned bit = 0; bit < count.bitLength(); ++bit) {
-    Step call = context.define("repeated", qubits, std::move(body), loc);
+    Step call = context.define("repeated", formals.originals(), std::move(body), loc);
     if (count.testBit(bit))
       steps.push_back(call);
     std::iota(call.qubits.begin(), call.qubits.end(), 0);

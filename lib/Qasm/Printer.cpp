@@ -177,7 +177,7 @@ void Printer::printBarrierLeg(const Instruction &instruction) {
   }
   text.append(inBarrier ? "," : "barrier");
   qubits.append(instruction.operands[0], text);
-  inBarrier = instruction.operands[1] != 0;
+  inBarrier = instruction.barrierGoesOn();
   if (!inBarrier)
     text.append(";\n");
 }

@@ -198,9 +198,11 @@ AngleId AngleTable::half(AngleId a) {
 AngleId AngleTable::wrap(AngleId a) {
   if (const int k = quarters(a); k >= 0)
     return quarterPi((k + 3) % 8 - 3);
+  if (std::abs(radians(a)) < 3)
+    return a;
   Angle wrapped = (*this)[a];
   const Real constant = wrapped.constant;
-  if (constant.kind() != Real::Kind::PiMultiple || std::abs(radians(a)) < 3)
+  if (constant.kind() != Real::Kind::PiMultiple)
     return a;
   const Int &halfTurn = constant.denominator();
   wrapped.constant =

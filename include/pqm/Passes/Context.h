@@ -25,7 +25,7 @@ public:
     if (const int first = angles.quarters(a), second = angles.quarters(b); (first | second) >= 0)
       return AngleTable::quarterPi(((first + second + 3) & 7) - 3);
     const std::optional<AngleId> sum = add(a, b);
-    return sum ? std::optional(wrap(*sum)) : sum;
+    return sum ? std::optional(angles.wrap(*sum)) : sum;
   }
   AngleId negate(AngleId angle);
 
@@ -45,8 +45,6 @@ public:
   llvm::DenseSet<uint64_t> hopelessBlocks;
 
 private:
-  AngleId wrap(AngleId angle);
-
   /// Exact arithmetic on angles such as pi/2^1000 is slow, and circuits repeat it.
   llvm::DenseMap<std::pair<AngleId, AngleId>, std::optional<AngleId>> sums;
   llvm::DenseMap<AngleId, AngleId> negations;

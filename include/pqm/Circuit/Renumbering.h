@@ -4,6 +4,8 @@
 #include "llvm/ADT/DenseMap.h"
 #include "llvm/ADT/SmallVector.h"
 
+#include <vector>
+
 namespace pqm {
 
 class Renumbering {
@@ -16,6 +18,8 @@ public:
   }
   uint32_t toGlobal(uint32_t wire) const { return globals[wire]; }
   uint32_t size() const { return globals.size(); }
+  /// The wires as they were, in the order of their new numbers.
+  std::vector<uint32_t> originals() const { return {globals.begin(), globals.end()}; }
 
 private:
   llvm::SmallDenseMap<uint32_t, uint32_t, 16> locals;
